@@ -34,7 +34,9 @@ record Alert(
         /** Later events showed that nothing was wrong, or that it is less severe than is asked for. */
         RETRACTED,
         /** The cause has not recurred for a while. */
-        STOPPED;
+        STOPPED,
+        /** It has ended and its receiver has heard so; this too is for receivers that forget. */
+        STILL_RESOLVED;
 
         String label() {
             return name().toLowerCase(Locale.ROOT);
@@ -42,7 +44,7 @@ record Alert(
     }
 
     boolean isFiring() {
-        return change != Change.RETRACTED && change != Change.STOPPED;
+        return change != Change.RETRACTED && change != Change.STOPPED && change != Change.STILL_RESOLVED;
     }
 
     /** This news in place of older news that was never delivered: what was new to the receiver still is. */

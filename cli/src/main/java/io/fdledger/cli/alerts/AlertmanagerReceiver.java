@@ -7,12 +7,14 @@ import io.fdledger.schemas.result.Finding;
 import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Posts to Prometheus Alertmanager's v2 API, and keeps posting what fires, since Alertmanager forgets. */
+/** Posts to Prometheus Alertmanager's v2 API, and keeps posting what fires or just ended, since it forgets. */
 final class AlertmanagerReceiver implements Receiver {
     private static final String API = "/api/v2/alerts";
     private static final int BATCH_SIZE = 64;
@@ -20,13 +22,45 @@ final class AlertmanagerReceiver implements Receiver {
     /** An alert outlasts a few missed reminders, and resolves by itself if nothing is left to send them. */
     private static final Duration LEASE = Feed.REMINDER_INTERVAL.multipliedBy(10);
 
+    /** Alertmanager asks this of its clients, since a restart loses a resolution that it has not passed on. */
+    private static final Duration REPEAT_RESOLUTIONS_FOR = Duration.ofMinutes(5);
+
+    private static final int MAX_RESOLUTIONS = 10_000;
+
     private final Endpoint endpoint;
+    private final InstantSource clock;
 
     /** The labels are an alert's identity there, so when they change the old alert has to be ended. */
     private final Map<String, ObjectNode> labelsSent = new HashMap<>();
 
+    private final Map<String, Posting> resolutions = new LinkedHashMap<>();
+
+    /** One alert as Alertmanager sees it. Its labels are those of earlier news if it ends that. */
+    private record Posting(Alert alert, ObjectNode labels, boolean firing, Instant at) {
+        String key() {
+            return labels.toString();
+        }
+
+        Alert repeat() {
+            return new Alert(
+                    key(),
+                    Alert.Change.STILL_RESOLVED,
+                    alert.finding(),
+                    alert.grouped(),
+                    alert.streams(),
+                    alert.streamCount(),
+                    alert.occurrences(),
+                    alert.since());
+        }
+    }
+
     /** @param url Alertmanager's root, or its alerts route */
     AlertmanagerReceiver(URI url) {
+        this(url, Instant::now);
+    }
+
+    AlertmanagerReceiver(URI url, InstantSource clock) {
+        this.clock = clock;
         String root = url.getRawPath().replaceFirst("(" + API + ")?/*$", "");
         String query = url.getRawQuery() == null ? "" : "?" + url.getRawQuery();
         this.endpoint = new Endpoint(
@@ -50,32 +84,71 @@ final class AlertmanagerReceiver implements Receiver {
 
     @Override
     public Outcome send(List<Alert> alerts) throws InterruptedException {
-        Instant now = Instant.now();
+        Map<ObjectNode, Posting> postings = postingsOf(alerts, clock.instant());
         ArrayNode body = JsonNodeFactory.instance.arrayNode();
-        for (Alert alert : alerts) {
-            ObjectNode labels = labels(alert);
-            ObjectNode before = labelsSent.get(alert.key());
-            if (before != null && !(alert.isFiring() && before.equals(labels))) {
-                add(body, alert, before, now, false);
-            }
-            if (alert.isFiring() || before == null) {
-                add(body, alert, labels, now, alert.isFiring());
-            }
-        }
+        postings.values().forEach(posting -> add(body, posting));
         Outcome outcome = endpoint.post(body.toString());
         if (outcome.kind() == Outcome.Kind.DELIVERED) {
             alerts.forEach(
                     alert -> labelsSent.compute(alert.key(), (key, old) -> alert.isFiring() ? labels(alert) : null));
+            postings.values().forEach(this::remember);
         }
         return outcome;
     }
 
-    private static void add(ArrayNode body, Alert alert, ObjectNode labels, Instant now, boolean firing) {
+    @Override
+    public List<Alert> resolutionsToRepeat() {
+        Instant horizon = clock.instant().minus(REPEAT_RESOLUTIONS_FOR);
+        resolutions.values().removeIf(resolution -> resolution.at().isBefore(horizon));
+        return resolutions.values().stream().map(Posting::repeat).toList();
+    }
+
+    @Override
+    public void forgetResolutions() {
+        resolutions.clear();
+    }
+
+    /** Two boots of a host can give the same labels, and then the one that fires prevails. */
+    private Map<ObjectNode, Posting> postingsOf(List<Alert> alerts, Instant now) {
+        Map<ObjectNode, Posting> postings = new LinkedHashMap<>();
+        for (Alert alert : alerts) {
+            ObjectNode labels = labels(alert);
+            ObjectNode before = labelsSent.get(alert.key());
+            if (alert.change() == Alert.Change.STILL_RESOLVED) {
+                // It is gone if it has fired again since the repeat was queued.
+                Posting resolution = resolutions.get(alert.key());
+                if (resolution != null) {
+                    postings.putIfAbsent(resolution.labels(), resolution);
+                }
+            } else if (alert.isFiring()) {
+                if (before != null) {
+                    postings.putIfAbsent(before, new Posting(alert, before, false, now));
+                }
+                postings.put(labels, new Posting(alert, labels, true, now));
+            } else {
+                ObjectNode ending = before != null ? before : labels;
+                postings.putIfAbsent(ending, new Posting(alert, ending, false, now));
+            }
+        }
+        return postings;
+    }
+
+    private void remember(Posting posting) {
+        if (posting.firing()) {
+            resolutions.remove(posting.key());
+        } else if (resolutions.size() < MAX_RESOLUTIONS) {
+            resolutions.put(posting.key(), posting);
+        }
+    }
+
+    private static void add(ArrayNode body, Posting posting) {
+        Alert alert = posting.alert();
         Finding finding = alert.finding();
+        Instant at = posting.at();
         ObjectNode posted = body.addObject()
-                .put("startsAt", Collections.min(List.of(alert.since(), now)).toString())
-                .put("endsAt", (firing ? now.plus(LEASE) : now).toString());
-        posted.set("labels", labels);
+                .put("startsAt", Collections.min(List.of(alert.since(), at)).toString())
+                .put("endsAt", (posting.firing() ? at.plus(LEASE) : at).toString());
+        posted.set("labels", posting.labels());
         ObjectNode annotations = posted.putObject("annotations");
         put(annotations, "summary", AlertText.field(finding.message()));
         put(annotations, "description", AlertText.title(alert) + "\n" + AlertText.evidence(finding));

@@ -45,6 +45,7 @@ final class Feed implements ConsumerRebalanceListener {
     private final Outbox outbox;
     private Instant nextReminder = Instant.now().plus(REMINDER_INTERVAL);
     private boolean assigned;
+    private boolean readsAllPartitions;
     private @Nullable Map<TopicPartition, Long> drainTo;
     private long unreadable;
     private volatile boolean stopping;
@@ -105,8 +106,11 @@ final class Feed implements ConsumerRebalanceListener {
     public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
         assigned = true;
         drainTo = null;
+        readsAllPartitions = false;
         try {
             bookmarks.open(partitions, Instant.now().minus(policy.resolveAfter()));
+            int all = consumer.partitionsFor(topic).size();
+            readsAllPartitions = consumer.assignment().size() == all;
         } catch (RetriableException brokerAway) {
             notices.accept("Kafka did not answer, so alerts that were already firing may be announced again.");
         }
@@ -123,6 +127,8 @@ final class Feed implements ConsumerRebalanceListener {
     @Override
     public void onPartitionsLost(Collection<TopicPartition> partitions) {
         assigned = false;
+        readsAllPartitions = false;
+        receiver.forgetResolutions();
         bookmarks.close(partitions);
         partitions.forEach(partition -> board.forget(partition.partition()));
     }
@@ -158,6 +164,11 @@ final class Feed implements ConsumerRebalanceListener {
         if (now.isAfter(nextReminder)) {
             nextReminder = now.plus(REMINDER_INTERVAL);
             board.reminders().forEach(alert -> outbox.add(alert, Map.of()));
+            // A group that has ended here may still be firing in another process's partitions.
+            if (policy.grouped() && !readsAllPartitions) {
+                receiver.forgetResolutions();
+            }
+            receiver.resolutionsToRepeat().forEach(alert -> outbox.add(alert, Map.of()));
         }
     }
 

@@ -20,6 +20,14 @@ interface Receiver {
         return 1;
     }
 
+    /** The resolutions that it has taken and wants again, each under a key of its own. */
+    default List<Alert> resolutionsToRepeat() {
+        return List.of();
+    }
+
+    /** Another process may be about to make those alerts fire again, and a repeat would end them. */
+    default void forgetResolutions() {}
+
     /** A stream has ended. */
     default void ended(Summary summary) {}
 }

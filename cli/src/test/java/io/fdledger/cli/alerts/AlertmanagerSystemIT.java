@@ -6,60 +6,33 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.fdledger.cli.FindingBuilder;
-import io.fdledger.cli.embedded.EmbeddedBroker;
 import io.fdledger.schemas.result.Severity;
 import java.io.IOException;
-import java.io.StringWriter;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestInfo;
 import org.junit.jupiter.api.io.TempDir;
 
-class AlertmanagerSystemIT {
-    private static final Duration PATIENCE = Duration.ofSeconds(90);
-
-    private static EmbeddedBroker broker;
-
-    private final StringWriter err = new StringWriter();
+class AlertmanagerSystemIT extends WithFindingsTopic {
     private Alertmanager alertmanager;
-    private FindingsTopic topic;
-    private Alerting alerting;
-
-    @BeforeAll
-    static void startBroker(@TempDir Path folder) {
-        broker = EmbeddedBroker.start(folder);
-    }
-
-    @AfterAll
-    static void stopBroker() {
-        broker.close();
-    }
 
     @BeforeEach
-    void prepare(@TempDir Path folder, TestInfo test) {
+    void prepare(@TempDir Path folder) {
         alertmanager = new Alertmanager(folder);
-        topic = new FindingsTopic(broker, test.getTestMethod().orElseThrow().getName());
     }
 
     @AfterEach
     void stop() {
-        if (alerting != null) {
-            alerting.close();
-        }
-        topic.close();
         alertmanager.close();
     }
 
     @Test
     void anAlertFiresChangesSeverityAndResolvesWhenRetracted() throws IOException {
         alertmanager.start();
-        alerting = topic.follow(err, "--alertmanager=" + alertmanager.url());
+        follow("--alertmanager=" + alertmanager.url());
 
         topic.publish(
                 finding("1").severity(Severity.WARNING).comm("a\"b\n\ud800").citing(7, 354, "closed here"));
@@ -77,7 +50,7 @@ class AlertmanagerSystemIT {
 
     @Test
     void alertsWaitOutAnOutageAndResolveOnceTheirCauseStops() throws IOException {
-        alerting = topic.follow(err, "--alertmanager=" + alertmanager.url(), "--resolve-after=3s");
+        follow("--alertmanager=" + alertmanager.url(), "--resolve-after=3s");
         topic.publish(finding("1"), finding("2"));
         await().atMost(PATIENCE).until(() -> err.toString().contains("cannot be reached"));
         await().during(Duration.ofSeconds(4))
@@ -103,7 +76,7 @@ class AlertmanagerSystemIT {
         alertmanager.close();
         alertmanager.start();
         assertThat(alertmanager.firing()).isEmpty();
-        alerting = topic.follow(err, options);
+        follow(options);
 
         awaitFiring("/annotations/stream_count", "500");
     }

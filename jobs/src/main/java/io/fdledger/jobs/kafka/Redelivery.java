@@ -1,11 +1,14 @@
 package io.fdledger.jobs.kafka;
 
+import java.io.IOException;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.flink.api.common.state.CheckpointListener;
 import org.apache.flink.api.common.state.ListState;
 import org.apache.flink.api.common.state.ListStateDescriptor;
+import org.apache.flink.api.common.state.ValueState;
+import org.apache.flink.api.common.state.ValueStateDescriptor;
 import org.apache.flink.api.common.typeinfo.Types;
 import org.apache.flink.metrics.Counter;
 import org.apache.flink.runtime.state.FunctionInitializationContext;
@@ -49,6 +52,10 @@ public final class Redelivery extends KeyedProcessFunction<String, Publication, 
     private final WallClock clock;
 
     private transient ListState<Sent> unconfirmed;
+
+    /** The shortest time-out under which those were sent: Kafka keeps to it, whatever a restored job is given. */
+    private transient ValueState<Long> timeoutMillis;
+
     private transient Counter redelivered;
 
     /** The sink begins a transaction at each checkpoint, and commits the one before when that checkpoint completes. */
@@ -74,6 +81,7 @@ public final class Redelivery extends KeyedProcessFunction<String, Publication, 
     public void initializeState(FunctionInitializationContext context) {
         unconfirmed = context.getKeyedStateStore()
                 .getListState(new ListStateDescriptor<>("unconfirmed", Types.POJO(Sent.class)));
+        timeoutMillis = context.getKeyedStateStore().getState(new ValueStateDescriptor<>("timeout", Types.LONG));
         redelivered = getRuntimeContext().getMetricGroup().addGroup("fdledger").counter("redelivered_records");
         lastCheckpointAt = clock.millis();
     }
@@ -109,6 +117,9 @@ public final class Redelivery extends KeyedProcessFunction<String, Publication, 
                 waiting.add(sent);
             }
         }
+        if (inDoubt || waiting.isEmpty()) {
+            timeoutMillis.clear();
+        }
         if (inDoubt) {
             LOG.warn("A transaction may have timed out, so {} records are published again.", waiting.size());
             redelivered.inc(waiting.size());
@@ -124,17 +135,22 @@ public final class Redelivery extends KeyedProcessFunction<String, Publication, 
         }
     }
 
-    /** A job that has given up transactions no longer knows the time-out of the ones that it inherited. */
-    private boolean mayHaveExpired(Sent sent) {
-        return transactions == null
-                || clock.millis() - sent.transactionStart()
-                        >= transactions.timeout().toMillis();
+    /** A job that has given up transactions does not commit the ones that it inherited. */
+    private boolean mayHaveExpired(Sent sent) throws IOException {
+        return transactions == null || clock.millis() - sent.transactionStart() >= shortestTimeoutMillis();
+    }
+
+    private long shortestTimeoutMillis() throws IOException {
+        long own = transactions == null ? 0 : transactions.timeout().toMillis();
+        Long earlier = timeoutMillis.value();
+        return earlier == null ? own : Math.min(earlier, own);
     }
 
     private void send(Publication publication, TimerService timers, Collector<Publication> out) throws Exception {
         out.collect(publication);
         if (transactions != null || unconfirmed.get().iterator().hasNext()) {
             unconfirmed.add(new Sent(lastCheckpointAt, publication));
+            timeoutMillis.update(shortestTimeoutMillis());
             scheduleReview(timers);
         }
     }

@@ -65,6 +65,16 @@ class RedeliveryTest {
     }
 
     @Test
+    void aLongerTimeoutAfterTheOutageDoesNotVouchForTheOldTransaction() throws Exception {
+        send("a");
+        restartAfter(TIMEOUT, new Transactions("test", TIMEOUT.multipliedBy(2)));
+        checkpoints(6);
+
+        assertThat(sent).containsExactly("a", "a");
+        assertThat(harness.numKeyedStateEntries()).isZero();
+    }
+
+    @Test
     void aCommitThatStallsWithoutARestartIsInDoubtToo() throws Exception {
         send("a");
         harness.snapshot(++checkpointId, now);

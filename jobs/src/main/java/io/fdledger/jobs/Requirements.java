@@ -5,6 +5,7 @@ import org.apache.flink.configuration.Configuration;
 import org.apache.flink.configuration.ExecutionOptions;
 import org.apache.flink.configuration.PipelineOptions;
 import org.apache.flink.configuration.StateBackendOptions;
+import org.apache.flink.configuration.StateChangelogOptions;
 
 /** The Flink settings that the jobs insist on, whatever a cluster's defaults are. */
 final class Requirements {
@@ -16,7 +17,14 @@ final class Requirements {
                 .set(ExecutionOptions.RUNTIME_MODE, RuntimeExecutionMode.STREAMING)
                 // Any other backend would decode and encode a whole ledger for every batch.
                 .set(StateBackendOptions.STATE_BACKEND, "hashmap")
+                // The changelog sees only calls of update(), and a ledger is changed in place.
+                .set(StateChangelogOptions.ENABLE_STATE_CHANGE_LOG, false)
+                // Savepoints hold the serializers that Flink makes for records, which these would replace.
+                .set(PipelineOptions.FORCE_KRYO, false)
+                .set(PipelineOptions.FORCE_AVRO, false)
                 .set(PipelineOptions.GENERIC_TYPES, false)
+                // Redelivery knows when the sink has committed only because they share a thread.
+                .set(PipelineOptions.OPERATOR_CHAINING, true)
                 // No operator changes a record, so none needs a copy.
                 .set(PipelineOptions.OBJECT_REUSE, true);
     }

@@ -85,6 +85,8 @@ public final class StreamJob {
                 ExternalizedCheckpointRetention.RETAIN_ON_CANCELLATION);
         chosen.set(CheckpointingOptions.CHECKPOINTING_CONSISTENCY_MODE, CheckpointingMode.EXACTLY_ONCE);
         chosen.set(CheckpointingOptions.MAX_CONCURRENT_CHECKPOINTS, 1);
+        // After rescaling, a stream's saved records in flight could be overtaken by its partition's new reader.
+        chosen.set(CheckpointingOptions.ENABLE_UNALIGNED, false);
         return chosen;
     }
 

@@ -10,6 +10,7 @@ import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.GroupAuthorizationException;
+import org.apache.kafka.common.errors.InvalidTimestampException;
 import org.apache.kafka.common.errors.RecordTooLargeException;
 import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.SslAuthenticationException;
@@ -83,6 +84,9 @@ final class KafkaFailures {
         } else if (cause instanceof RecordTooLargeException) {
             return "takes no record as large as one that was sent. Set --max-record-bytes below the topic's"
                     + " max.message.bytes.";
+        } else if (cause instanceof InvalidTimestampException) {
+            return "finds this machine's clock too far from its own. Set the clock, or give the topic"
+                    + " message.timestamp.type=LogAppendTime.";
         }
         return null;
     }

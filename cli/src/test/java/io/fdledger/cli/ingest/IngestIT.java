@@ -6,7 +6,10 @@ import static io.fdledger.cli.ingest.Numbered.lines;
 import static io.fdledger.cli.ingest.Numbered.range;
 import static io.fdledger.cli.ingest.Numbered.upTo;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
+import io.fdledger.cli.Await;
+import io.fdledger.cli.Child;
 import io.fdledger.cli.ExitCode;
 import io.fdledger.cli.Invocation;
 import io.fdledger.cli.embedded.EmbeddedBroker;
@@ -36,11 +39,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewPartitions;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.StringSerializer;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -48,6 +55,8 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInfo;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Recordings, followed files and pipes, through a real broker. */
 class IngestIT {
@@ -284,6 +293,72 @@ class IngestIT {
     }
 
     @Test
+    void aNamedPipeOfBareKernelLinesIsSentAsItComesAndEndsWithItsWriter() throws Exception {
+        // The kernel's trace_pipe has no opening comments.
+        List<String> lines = Files.readAllLines(EXAMPLE).stream()
+                .filter(line -> !line.startsWith("#"))
+                .toList();
+        Path saved = Files.write(folder.resolve("saved"), lines);
+        Child.program(folder, "mkfifo", file).succeeds();
+
+        try (Follower follower = followFile()) {
+            try (OutputStream out = Files.newOutputStream(file)) {
+                Files.copy(saved, out);
+                assertThat(received.await(stream -> !stream.ticks.isEmpty())
+                                .cursor
+                                .ended())
+                        .isFalse();
+            }
+            follower.awaitEnd();
+        }
+
+        assertThat(received.await(stream -> stream.cursor.ended()).events)
+                .extracting(Event::fact)
+                .isEqualTo(eventsOf(saved).stream().map(Event::fact).toList());
+    }
+
+    @Test
+    void aNamedPipeThatIsMadeLaterIsFollowed() throws Exception {
+        try (Follower follower = followFile()) {
+            follower.awaitNotice("does not exist yet");
+            Child.program(folder, "mkfifo", file).succeeds();
+            append(folder.resolve("text"), HEADER + lines(0, 10));
+            Child.program(folder, "cp", "text", file).succeeds();
+            follower.awaitEnd();
+        }
+
+        assertThat(Numbered.in(received.await(stream -> stream.cursor.ended()))).isEqualTo(range(0, 10));
+    }
+
+    @Test
+    void aNamedPipeWithNoWriterDoesNotHoldUpAStop() throws Exception {
+        Child.program(folder, "mkfifo", file).succeeds();
+        try (Follower follower = followFile()) {
+            Await.until(
+                    "a reader",
+                    () -> Thread.getAllStackTraces().keySet().stream()
+                            .anyMatch(thread -> thread.getName().equals("fdledger-pipe")));
+            assertThat(follower.notices).isEmpty();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {-240, 2})
+    void eventsBearTheBrokersTimeHoweverManyHoursTheirHostIsOff(long hours) throws Exception {
+        long before = System.currentTimeMillis();
+
+        assertThat(sendWithClockOff(Topic.EVENTS, hours)).isBetween(before, System.currentTimeMillis());
+    }
+
+    @Test
+    void aTopicThatGoesByTheSendersClockSaysWhenThatIsWrong() {
+        TopicSetup.ensure(settings, Topic.REJECTS);
+
+        assertThat(settings.explain(catchThrowable(() -> sendWithClockOff(Topic.REJECTS, 2))))
+                .hasMessageContaining("this machine's clock");
+    }
+
+    @Test
     void whatCannotBeFollowedIsRefused() throws IOException {
         try (OutputStream out = new GZIPOutputStream(Files.newOutputStream(file))) {
             Files.copy(EXAMPLE, out);
@@ -299,6 +374,15 @@ class IngestIT {
                         err -> assertThat(err).contains("only plain text can be followed"),
                         err -> assertThat(err).contains("is a folder"),
                         err -> assertThat(err).contains("does not exist"));
+    }
+
+    /** Returns the time that the record has in the topic. */
+    private long sendWithClockOff(Topic topic, long hours) throws Exception {
+        long clock = System.currentTimeMillis() + TimeUnit.HOURS.toMillis(hours);
+        var record = new ProducerRecord<>(settings.topics().name(topic), 0, clock, "key", "value");
+        try (var producer = new KafkaProducer<>(settings.producer(), new StringSerializer(), new StringSerializer())) {
+            return producer.send(record).get().timestamp();
+        }
     }
 
     private Follower followFile() {

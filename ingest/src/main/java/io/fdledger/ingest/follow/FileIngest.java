@@ -22,6 +22,7 @@ final class FileIngest {
         this.path = path;
     }
 
+    /** Returns when stopped, or when the file that it waits for is made as a pipe. */
     void run() {
         String name = context.options().name();
         String input = path.toAbsolutePath().normalize() + (name == null ? "" : " as " + name);
@@ -30,10 +31,11 @@ final class FileIngest {
             Snapshot snapshot = Snapshot.read(context.options().read().snapshot());
             for (Path first = path; first != null && !context.isStopping(); ) {
                 Bookmark start = saved != null ? saved : awaitStart(first);
-                if (start != null) {
-                    try (FollowedStream stream = new FollowedStream(context, path, bookmarks, start, snapshot)) {
-                        first = stream.follow();
-                    }
+                if (start == null) {
+                    return;
+                }
+                try (FollowedStream stream = new FollowedStream(context, path, bookmarks, start, snapshot)) {
+                    first = stream.follow();
                 }
                 saved = null;
                 snapshot = Snapshot.NONE;
@@ -45,13 +47,16 @@ final class FileIngest {
         }
     }
 
-    /** A new stream at the start of the file, once that shows whose it is. Null if stopped before. */
+    /** A new stream at the start of the file, once that shows whose it is. Null if stopped before, or a pipe. */
     private @Nullable Bookmark awaitStart(Path first) throws IOException, InterruptedException {
         if (!Files.exists(path)) {
             context.tell(path + " does not exist yet; waiting for it.");
         }
         while (!context.isStopping()) {
             Sighting seen = Sighting.of(Files.exists(first) ? first : path);
+            if (seen == null && Pipe.isAt(path)) {
+                return null;
+            }
             // A file that has been rotated away will not grow.
             boolean finished = seen != null && !seen.path().toAbsolutePath().equals(path.toAbsolutePath());
             try (OpenFile file = seen == null ? null : OpenFile.open(seen)) {

@@ -39,10 +39,14 @@ public final class LiveIngest {
         Path path = Path.of(input);
         if (input.equals("-")) {
             run("standard input", System.in);
-        } else if (isPipe(path)) {
-            new PipeIngest(context, input, () -> new FileInputStream(path.toFile())).run();
-        } else {
+            return;
+        }
+        if (!Pipe.isAt(path)) {
             new FileIngest(context, path).run();
+        }
+        // What did not exist at first may have turned out to be a pipe.
+        if (Pipe.isAt(path) && !context.isStopping()) {
+            new PipeIngest(context, input, () -> new FileInputStream(path.toFile())).run();
         }
     }
 
@@ -54,10 +58,5 @@ public final class LiveIngest {
     /** Makes {@code run} return within seconds. The stream is left open, for a later run to go on with. */
     public void stop() {
         context.stop();
-    }
-
-    /** The kernel's {@code trace_pipe} passes for a regular file. */
-    private static boolean isPipe(Path path) {
-        return Files.exists(path) && (!Files.isRegularFile(path) || path.endsWith("trace_pipe"));
     }
 }

@@ -1,6 +1,10 @@
 package io.fdledger.ingest.follow;
 
+import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Optional;
@@ -26,6 +30,17 @@ final class Pipe implements AutoCloseable {
         thread = new Thread(() -> pump(opener), "fdledger-pipe");
         thread.setDaemon(true);
         thread.start();
+    }
+
+    /** Whether the path cannot be read twice. The kernel's {@code trace_pipe} passes for an empty regular file. */
+    static boolean isAt(Path path) {
+        try {
+            BasicFileAttributes file = Files.readAttributes(path, BasicFileAttributes.class);
+            return !file.isRegularFile()
+                    || (file.size() == 0 && path.toRealPath().endsWith("trace_pipe"));
+        } catch (IOException e) {
+            return false;
+        }
     }
 
     /** The next bytes, or none if none come in that time. */

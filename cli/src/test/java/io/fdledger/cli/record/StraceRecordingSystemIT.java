@@ -155,6 +155,21 @@ class StraceRecordingSystemIT {
     }
 
     @Test
+    void theReaderOfANamedPipeGetsACommandsWholeTrace() throws Exception {
+        assertThat(throughNamedPipe("command.pipe", "--", spool, "fixed", folder))
+                .contains("# fdledger: tracer strace\n", "059.msg", "+++ exited with 0 +++");
+    }
+
+    @Test
+    void theReaderOfANamedPipeGetsAnAttachedProcessesWholeTrace() throws Exception {
+        try (Child subject = Child.program(folder, "sleep", "600")) {
+            assertThat(throughNamedPipe("attached.pipe", "-d", 2, "-p", subject.pid()))
+                    .contains("# fdledger: tracer strace\n", "restart_syscall")
+                    .endsWith("# fdledger: end\n");
+        }
+    }
+
+    @Test
     void withoutStraceItSaysWhatToInstall() throws Exception {
         Child run = Child.program(folder, "env", "PATH=/absent", "/bin/sh", script, "-o", "none", "--", "true");
 
@@ -170,6 +185,16 @@ class StraceRecordingSystemIT {
         assertThat(run.exitCode()).isEqualTo(ExitCode.BAD_USAGE_OR_INPUT);
         assertThat(run.err()).isEqualTo("fdledger: cannot run './absent': there is no such command.\n");
         assertThat(earlier).hasContent("precious");
+    }
+
+    private static String throughNamedPipe(String pipe, Object... arguments) throws Exception {
+        Child.program(folder, "mkfifo", pipe).succeeds();
+        Stream<Object> command = Stream.concat(Stream.of("/bin/sh", script, "-o", pipe), Stream.of(arguments));
+        try (Child reader = Child.program(folder, "cat", pipe);
+                Child recorder = Child.program(folder, command.toArray())) {
+            recorder.succeeds();
+            return reader.succeeds().out();
+        }
     }
 
     private static Child record(Object... arguments) throws IOException {

@@ -113,10 +113,12 @@ set_alarm() {
 
 attach() {
 	for pid in $pids; do check_attachable "$pid"; done
+	# A named pipe's reader would take the moment between two writers for the end.
+	if [ -p "$output" ] && [ -w "$output" ]; then exec 9> "$output"; fi
 	{ print_header && snapshot ''; } > "$output" || die 3 "$output cannot be written."
 	stopped=
 	trap 'stopped=yes; kill "$!" 2> /dev/null' INT TERM HUP
-	(set_alarm)
+	(set_alarm) 9>&-
 	set -f
 	# shellcheck disable=SC2086 # a list of options
 	strace $options -o "$output" -p "${pids# }" &
@@ -127,11 +129,19 @@ attach() {
 	{ echo && snapshot 'final ' && echo '# fdledger: end'; } >> "$output"
 }
 
+# Keeps a named pipe on standard output open until strace has opened it too, which it does before it attaches.
+hold_pipe() {
+	[ -p "$output" ] || return 0
+	while awk '/^State:.Z|^TracerPid:.[1-9]/ { exit 1 }' "/proc/$$/status"; do
+		sleep 0.1 || sleep 1
+	done 2> /dev/null &
+}
+
 # -D makes the tracer a bystander: this process becomes the command, with its own signals and exit status.
 run() {
 	require_command "$1"
 	strace -o /dev/null -e trace=none /bin/sh -c : || refuse "strace is not permitted to trace here."
-	print_header > "$output" || die 3 "$output cannot be written."
+	(print_header && hold_pipe) > "$output" || die 3 "$output cannot be written."
 	(set_alarm)
 	set -f
 	# shellcheck disable=SC2086 # a list of options

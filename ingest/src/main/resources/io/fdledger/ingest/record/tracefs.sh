@@ -80,7 +80,9 @@ make_instance() {
 	[ -e "$instance/set_event_notrace_pid" ] || die 3 "this kernel cannot leave the recorder out of its own trace; Linux 5.8 can."
 	# An instance starts with the options that were last set for the whole system.
 	for option in record-tgid record-cmd irq-info context-info overwrite markers event-fork; do put options/$option 1; done
-	for option in latency-format raw hex bin fields verbose sym-offset sym-addr stacktrace userstacktrace; do put options/$option 0; done
+	for option in latency-format raw hex bin fields verbose sym-offset sym-addr stacktrace userstacktrace printk-msg-only; do
+		put options/$option 0
+	done
 	put trace_clock mono
 	put buffer_size_kb 1024
 }

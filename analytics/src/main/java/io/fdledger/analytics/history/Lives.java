@@ -35,10 +35,6 @@ public final class Lives implements LedgerObserver {
         this.ledger = ledger;
     }
 
-    public int size() {
-        return bySerial.size();
-    }
-
     /** Keeps only the files that were the subject at this line. */
     public void retainAt(long line) {
         for (long serial : bySerial.sortedKeys()) {

@@ -1,7 +1,7 @@
 package io.fdledger.cli.flink;
 
+import io.fdledger.cli.terminal.Notices;
 import io.fdledger.cli.terminal.ProgressBar;
-import io.fdledger.cli.terminal.Visible;
 import io.fdledger.ingest.ReadOptions;
 import io.fdledger.ingest.Trace;
 import io.fdledger.ingest.follow.LiveIngest;
@@ -21,12 +21,14 @@ final class Feeder implements AutoCloseable {
     private static final long STOP_TIMEOUT_SECONDS = 10;
 
     private final PrintWriter err;
+    private final Notices notices;
     private final EventPublisher publisher;
     private final Map<LiveIngest, CompletableFuture<Void>> followers = new LinkedHashMap<>();
 
     Feeder(KafkaSettings kafka, PrintWriter err) {
         this.err = err;
-        this.publisher = EventPublisher.open(kafka, this::notice);
+        this.notices = new Notices(err);
+        this.publisher = EventPublisher.open(kafka, notices);
     }
 
     /** Returns once Kafka has all of them. */
@@ -41,7 +43,7 @@ final class Feeder implements AutoCloseable {
     /** Follows the input in the background until this is closed. */
     CompletableFuture<Void> follow(String input, ReadOptions options, Path stateFolder) {
         String name = input.equals("-") ? "stdin" : input;
-        LiveIngest ingest = new LiveIngest(publisher, new LiveOptions(name, options, stateFolder), this::notice);
+        LiveIngest ingest = new LiveIngest(publisher, new LiveOptions(name, options, stateFolder), notices);
         return followers.computeIfAbsent(ingest, key -> Background.run("follow", () -> ingest.run(input)));
     }
 
@@ -54,9 +56,5 @@ final class Feeder implements AutoCloseable {
                     .exceptionally(reportedByWhoeverWatches -> null)
                     .join();
         }
-    }
-
-    private void notice(String text) {
-        err.println("fdledger: " + Visible.text(text));
     }
 }

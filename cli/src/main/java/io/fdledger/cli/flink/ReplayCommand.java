@@ -1,6 +1,7 @@
 package io.fdledger.cli.flink;
 
 import io.fdledger.cli.TraceOptions;
+import io.fdledger.cli.Usage;
 import io.fdledger.cli.embedded.DataFolder;
 import io.fdledger.cli.embedded.EmbeddedFlink;
 import io.fdledger.cli.embedded.Failures;

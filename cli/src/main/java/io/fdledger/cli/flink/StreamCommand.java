@@ -1,6 +1,7 @@
 package io.fdledger.cli.flink;
 
 import io.fdledger.cli.ExitCode;
+import io.fdledger.cli.Usage;
 import io.fdledger.cli.embedded.DataFolder;
 import io.fdledger.cli.embedded.Failures;
 import io.fdledger.cli.embedded.StopSignal;

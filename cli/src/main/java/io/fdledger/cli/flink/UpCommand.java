@@ -2,6 +2,7 @@ package io.fdledger.cli.flink;
 
 import io.fdledger.cli.ExitCode;
 import io.fdledger.cli.TraceOptions;
+import io.fdledger.cli.Usage;
 import io.fdledger.cli.alerts.AlertOptions;
 import io.fdledger.cli.alerts.Alerting;
 import io.fdledger.cli.embedded.DataFolder;

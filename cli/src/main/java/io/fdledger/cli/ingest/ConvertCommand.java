@@ -4,6 +4,7 @@ import io.fdledger.cli.ExitCode;
 import io.fdledger.cli.OutputFile;
 import io.fdledger.cli.StandardOutput;
 import io.fdledger.cli.TraceOptions;
+import io.fdledger.cli.terminal.Notices;
 import io.fdledger.cli.terminal.ProgressBar;
 import io.fdledger.cli.terminal.Terminal;
 import io.fdledger.ingest.BadInputException;
@@ -12,6 +13,7 @@ import io.fdledger.ingest.Trace;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.zip.GZIPOutputStream;
@@ -76,9 +78,10 @@ public final class ConvertCommand implements Callable<Integer> {
         if (file == null && avro && Terminal.OUT.isAttached()) {
             throw new BadInputException("Avro is binary and standard output is a terminal; give --output.");
         }
+        PrintWriter err = command.commandLine().getErr();
         try (Trace trace = Trace.open(argument, reading.readOptions());
-                ProgressBar progress = new ProgressBar(command.commandLine().getErr(), trace.name())) {
-            Export export = new Export(trace, progress, new Notices(command));
+                ProgressBar progress = new ProgressBar(err, trace.name())) {
+            Export export = new Export(trace, progress, new Notices(err));
             if (file != null) {
                 file.write(out -> write(export, avro, name.endsWith(".gz") ? new GZIPOutputStream(out) : out));
             } else {

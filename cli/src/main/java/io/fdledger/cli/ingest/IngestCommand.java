@@ -5,6 +5,7 @@ import io.fdledger.cli.TraceOptions;
 import io.fdledger.cli.embedded.StopSignal;
 import io.fdledger.cli.kafka.KafkaOptions;
 import io.fdledger.cli.report.Traces;
+import io.fdledger.cli.terminal.Notices;
 import io.fdledger.cli.terminal.ProgressBar;
 import io.fdledger.cli.terminal.Prose;
 import io.fdledger.ingest.Trace;
@@ -84,10 +85,11 @@ public final class IngestCommand implements Callable<Integer> {
         if (bufferBytes < 1) {
             throw new ParameterException(command.commandLine(), "--buffer-bytes must be positive.");
         }
+        Notices notices = new Notices(command.commandLine().getErr());
         if (follow) {
-            follow(kafka.settings(), options, new Notices(command));
+            follow(kafka.settings(), options, notices);
         } else {
-            sendRecordings(kafka.settings(), options, new Notices(command));
+            sendRecordings(kafka.settings(), options, notices);
         }
         return ExitCode.OK;
     }

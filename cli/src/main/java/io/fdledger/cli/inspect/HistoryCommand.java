@@ -4,6 +4,7 @@ import io.fdledger.analytics.history.Lives;
 import io.fdledger.analytics.history.Narrator;
 import io.fdledger.analytics.history.Subject;
 import io.fdledger.cli.ExitCode;
+import io.fdledger.cli.OutputFormat;
 import io.fdledger.cli.TraceOptions;
 import io.fdledger.cli.terminal.Terminal;
 import io.fdledger.ingest.BadInputException;

@@ -3,6 +3,7 @@ package io.fdledger.cli.inspect;
 import io.fdledger.analytics.Analyzer;
 import io.fdledger.analytics.history.OrphanList;
 import io.fdledger.cli.ExitCode;
+import io.fdledger.cli.OutputFormat;
 import io.fdledger.cli.TraceOptions;
 import io.fdledger.cli.kafka.KafkaOptions;
 import io.fdledger.cli.terminal.Terminal;

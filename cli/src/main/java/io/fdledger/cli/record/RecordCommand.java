@@ -1,13 +1,14 @@
 package io.fdledger.cli.record;
 
 import io.fdledger.cli.ExitCode;
+import io.fdledger.cli.Usage;
 import io.fdledger.cli.embedded.StopSignal;
 import io.fdledger.cli.ingest.StreamOptions;
 import io.fdledger.cli.kafka.KafkaOptions;
 import io.fdledger.cli.report.Report;
 import io.fdledger.cli.report.ReportFormat;
 import io.fdledger.cli.report.ReportOptions;
-import io.fdledger.cli.terminal.Visible;
+import io.fdledger.cli.terminal.Notices;
 import io.fdledger.ingest.BadInputException;
 import io.fdledger.ingest.ReadOptions;
 import io.fdledger.ingest.follow.LiveIngest;
@@ -21,7 +22,6 @@ import java.io.PushbackInputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
 import java.util.OptionalInt;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -120,11 +120,15 @@ public final class RecordCommand implements Callable<Integer> {
 
     /** A gate that is silently not applied would pass everything. */
     private void refuseReportOptions(String reason) {
-        for (String option : List.of("--fail-on", "--format", "--report", "--suppressions", "--baseline", "--config")) {
-            if (command.commandLine().getParseResult().hasMatchedOption(option)) {
-                throw new BadInputException(option + " does not go with " + reason + ", as no report is made.");
-            }
-        }
+        Usage.refuse(
+                command,
+                "does not go with " + reason + ", as no report is made",
+                "--fail-on",
+                "--format",
+                "--report",
+                "--suppressions",
+                "--baseline",
+                "--config");
     }
 
     private int publish() throws IOException, InterruptedException {
@@ -188,7 +192,7 @@ public final class RecordCommand implements Callable<Integer> {
     }
 
     private void tell(String notice) {
-        command.commandLine().getErr().println("fdledger: " + Visible.text(notice));
+        new Notices(command.commandLine().getErr()).accept(notice);
     }
 
     private int statusOf(Recording recording, boolean timeIsUp) throws InterruptedException {

@@ -6,6 +6,7 @@ import io.fdledger.analytics.rules.RuleInfo;
 import io.fdledger.analytics.rules.Rules;
 import io.fdledger.analytics.rules.Setting;
 import io.fdledger.cli.ExitCode;
+import io.fdledger.cli.OutputFormat;
 import io.fdledger.cli.gate.ConfigOption;
 import io.fdledger.cli.gate.Spelling;
 import io.fdledger.cli.terminal.Palette;
@@ -40,15 +41,10 @@ public final class RulesCommand implements Callable<Integer> {
     private @Nullable String id;
 
     @Option(names = "--format", paramLabel = "FORMAT", description = "text (the default) or jsonl.")
-    private Format format = Format.TEXT;
+    private OutputFormat format = OutputFormat.TEXT;
 
     @Option(names = "--defaults", description = "Print the thresholds and their defaults, as a file for --config.")
     private boolean defaults;
-
-    private enum Format {
-        TEXT,
-        JSONL
-    }
 
     @Override
     public Integer call() throws IOException {
@@ -57,7 +53,7 @@ public final class RulesCommand implements Callable<Integer> {
         if (defaults) {
             writeSettings(
                     id == null ? ConfigOption.knownSettings() : rules.get(0).settings(), "", out);
-        } else if (format == Format.JSONL) {
+        } else if (format == OutputFormat.JSONL) {
             Json.write(rules, out);
         } else if (id == null) {
             list(rules, out, Terminal.OUT.palette());

@@ -1,16 +1,14 @@
-package io.fdledger.cli.ingest;
+package io.fdledger.cli.terminal;
 
-import io.fdledger.cli.terminal.Visible;
 import java.io.PrintWriter;
 import java.util.function.Consumer;
-import picocli.CommandLine.Model.CommandSpec;
 
 /** Prints sentences on standard error. They may quote a trace. */
-final class Notices implements Consumer<String> {
+public final class Notices implements Consumer<String> {
     private final PrintWriter err;
 
-    Notices(CommandSpec command) {
-        err = command.commandLine().getErr();
+    public Notices(PrintWriter err) {
+        this.err = err;
     }
 
     @Override

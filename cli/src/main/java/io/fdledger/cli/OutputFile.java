@@ -1,6 +1,7 @@
 package io.fdledger.cli;
 
 import io.fdledger.ingest.BadInputException;
+import io.fdledger.ingest.Trace;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -10,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.util.Objects;
 import java.util.Random;
 
 /** A file that the user named for output, and that never holds half of it. */
@@ -47,10 +49,20 @@ public final class OutputFile {
         }
     }
 
-    /** Whether writing would destroy the named trace. */
-    public boolean overwrites(String trace) {
+    /** Whether writing would destroy one of the trace's files, or its snapshot. */
+    public boolean overwrites(Trace trace) {
+        Path snapshot = trace.options().snapshot();
+        return trace.files().stream().anyMatch(this::isAt) || (snapshot != null && isAt(snapshot));
+    }
+
+    /** Whether this is the plain file at that path, or will be once it is made. */
+    public boolean isAt(Path other) {
         try {
-            return Files.isRegularFile(file) && Files.isSameFile(file, Path.of(trace));
+            if (Files.exists(file)) {
+                return Files.isRegularFile(file) && Files.isSameFile(file, other);
+            }
+            return Objects.equals(file.getFileName(), other.getFileName())
+                    && Files.isSameFile(file.resolveSibling("."), other.resolveSibling("."));
         } catch (IOException notAFile) {
             return false;
         }

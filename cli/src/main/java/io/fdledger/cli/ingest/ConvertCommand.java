@@ -72,15 +72,15 @@ public final class ConvertCommand implements Callable<Integer> {
         OutputFile file = output == null || output.toString().equals("-") ? null : new OutputFile(output);
         String name = String.valueOf(output);
         boolean avro = format == null ? name.endsWith(".avro") || name.endsWith(".avro.gz") : format == Format.AVRO;
-        if (file != null && file.overwrites(argument)) {
-            throw new BadInputException(output + " is the trace itself; choose another --output.");
-        }
         if (file == null && avro && Terminal.OUT.isAttached()) {
             throw new BadInputException("Avro is binary and standard output is a terminal; give --output.");
         }
         PrintWriter err = command.commandLine().getErr();
         try (Trace trace = Trace.open(argument, reading.readOptions());
                 ProgressBar progress = new ProgressBar(err, trace.name())) {
+            if (file != null && file.overwrites(trace)) {
+                throw new BadInputException(output + " is the trace itself, or a part of it; choose another --output.");
+            }
             Export export = new Export(trace, progress, new Notices(err));
             if (file != null) {
                 file.write(out -> write(export, avro, name.endsWith(".gz") ? new GZIPOutputStream(out) : out));

@@ -146,6 +146,9 @@ public final class RecordCommand implements Callable<Integer> {
             throw new BadInputException(
                     "the report quotes the trace, so " + output + " must be a plain file; or give --no-analysis.");
         }
+        if (output != null && reporting.writesTo(output)) {
+            throw new BadInputException("--report would overwrite the trace " + output + ".");
+        }
         boolean outputIsTaken = subject.hasCommand() && reporting.format() == ReportFormat.TEXT;
         Report report = outputIsTaken ? reporting.startOnStandardError() : reporting.start();
         Path copy = output == null ? Files.createTempFile("fdledger-record-", ".trace") : output;

@@ -29,7 +29,7 @@ record Destination(
     }
 
     boolean overwrites(Trace trace) {
-        return file != null && trace.files().stream().anyMatch(part -> file.overwrites(part.toString()));
+        return file != null && file.overwrites(trace);
     }
 
     void write(Content content) {

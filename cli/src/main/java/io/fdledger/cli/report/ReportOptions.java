@@ -54,6 +54,11 @@ public final class ReportOptions {
         return gateFiles.open(failOn);
     }
 
+    /** Whether the report is to go to this file. */
+    public boolean writesTo(Path file) {
+        return output != null && new OutputFile(output).isAt(file);
+    }
+
     /** An empty report. Mistakes in the options' files show here, so call it before any long work. */
     public Report start() {
         return start(command.commandLine().getOut(), Terminal.OUT);

@@ -87,4 +87,12 @@ class ConvertTest {
         assertThat(output).hasContent("old");
         assertThat(Invocation.of("convert", trace, "-o", trace).err()).contains("is the trace itself");
     }
+
+    @Test
+    void oneThreadsFileIsNotOverwritten(@TempDir Path recording) throws IOException {
+        Path part = Files.writeString(recording.resolve("run.7"), "close(3) = 0\n");
+
+        assertThat(Invocation.of("convert", recording, "-o", part).err()).contains("or a part of it");
+        assertThat(part).hasContent("close(3) = 0");
+    }
 }

@@ -20,6 +20,7 @@ class RecordCommandTest {
                     record --duration 0 -- true                     | '0' is not a time
                     record -o /absent/trace -- true                 | cannot be written to /absent/trace
                     record -o /dev/null -- true                     | must be a plain file
+                    record -o t.log --report ./t.log -- true        | --report would overwrite the trace t.log
                     record --no-analysis -- true                    | needs -o FILE
                     record --no-analysis --fail-on error -- true    | --fail-on does not go with --no-analysis
                     probes --btf pom.xml                            | pom.xml cannot be used: it holds no BTF

@@ -2,27 +2,27 @@ package io.fdledger.cli.report;
 
 import io.fdledger.ingest.ReadOptions;
 import io.fdledger.ingest.Trace;
-import java.nio.file.Path;
+import java.io.File;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 
 /** The traces that a command line names, all opened before any is read so that a wrong name shows at once. */
 public final class Traces implements AutoCloseable {
-    private final List<Trace> traces = new ArrayList<>();
+    /** All that must be closed. A listing that became a snapshot stays open, since it may be a copy of a pipe. */
+    private final List<Trace> held = new ArrayList<>();
+
+    private List<Trace> traces = List.of();
 
     private Traces() {}
 
     /** A name given twice is one trace. Two listings of tables are one too: the first is the state before the second. */
     public static Traces open(List<String> arguments, ReadOptions options) {
         Traces opened = new Traces();
+        List<String> names = arguments.stream().distinct().toList();
         try {
-            new LinkedHashSet<>(arguments).forEach(argument -> opened.traces.add(Trace.open(argument, options)));
-            if (opened.areTwoListings(arguments, options)) {
-                Trace both = Trace.open(arguments.get(1), new ReadOptions(options.format(), Path.of(arguments.get(0))));
-                opened.close();
-                opened.traces.add(both);
-            }
+            opened.traces = names.size() == 2 && options.snapshot() == null
+                    ? opened.openPair(names.get(0), names.get(1), options)
+                    : names.stream().map(name -> opened.hold(name, options)).toList();
             return opened;
         } catch (RuntimeException e) {
             opened.close();
@@ -31,20 +31,35 @@ public final class Traces implements AutoCloseable {
     }
 
     public List<Trace> all() {
-        return List.copyOf(traces);
+        return traces;
     }
 
     @Override
     public void close() {
-        traces.forEach(Trace::close);
-        traces.clear();
+        held.forEach(Trace::close);
     }
 
-    private boolean areTwoListings(List<String> arguments, ReadOptions options) {
-        return arguments.size() == 2
-                && traces.size() == 2
-                && options.snapshot() == null
-                && !arguments.contains("-")
-                && traces.stream().allMatch(Trace::isListing);
+    private List<Trace> openPair(String earlier, String later, ReadOptions options) {
+        Trace first = hold(earlier, options);
+        // A pipe cannot be opened twice, so a listing is its snapshot whatever it turns out to hold.
+        if (!first.isListing() || !isPipe(later)) {
+            Trace second = hold(later, options);
+            if (!first.isListing() || !second.isListing()) {
+                return List.of(first, second);
+            }
+        }
+        return List.of(
+                hold(later, new ReadOptions(options.format(), first.files().get(0))));
+    }
+
+    private Trace hold(String name, ReadOptions options) {
+        Trace trace = Trace.open(name, options);
+        held.add(trace);
+        return trace;
+    }
+
+    private static boolean isPipe(String name) {
+        File file = new File(name);
+        return name.equals("-") || (file.exists() && !file.isFile() && !file.isDirectory());
     }
 }

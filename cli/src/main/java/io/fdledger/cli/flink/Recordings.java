@@ -1,6 +1,6 @@
 package io.fdledger.cli.flink;
 
-import io.fdledger.cli.terminal.Visible;
+import io.fdledger.cli.terminal.Notices;
 import io.fdledger.ingest.BadInputException;
 import io.fdledger.ingest.ReadOptions;
 import io.fdledger.ingest.Trace;
@@ -16,18 +16,19 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
-import java.util.TreeSet;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Finds the recordings in the folders that a command line names, and says which files it passes over. */
 final class Recordings {
     private final ReadOptions options;
-    private final PrintWriter err;
+    private final Notices notices;
 
     Recordings(ReadOptions options, PrintWriter err) {
         this.options = options;
-        this.err = err;
+        this.notices = new Notices(err);
     }
 
     /** The arguments, with each folder replaced by the recordings anywhere under it. */
@@ -45,7 +46,7 @@ final class Recordings {
 
     private List<String> under(String folder) throws IOException {
         List<String> found = new ArrayList<>();
-        Set<String> prefixes = new TreeSet<>();
+        Map<String, List<String>> numbered = new TreeMap<>();
         for (Path entry : visibleEntries(Path.of(folder))) {
             String name = entry.toString();
             if (Files.isDirectory(entry, LinkOption.NOFOLLOW_LINKS)) {
@@ -53,32 +54,42 @@ final class Recordings {
             } else if (!Files.isRegularFile(entry)) {
                 skip(name + " is not a file.");
             } else if (TaskFiles.tidOf(entry) != Origin.NO_TASK) {
-                prefixes.add(name.replaceFirst("\\d+(\\.[a-z]+)?$", ""));
-            } else if (isRecording(name)) {
-                found.add(name);
+                numbered.computeIfAbsent(name.replaceFirst("\\d+(\\.[a-z]+)?$", ""), prefix -> new ArrayList<>())
+                        .add(name);
+            } else {
+                addOrSkip(name, found);
             }
         }
-        // The only recording of strace -ff in a folder goes by the folder's name, as it does for analyze.
-        for (String prefix : prefixes) {
-            String name = prefixes.size() == 1 ? folder : prefix;
-            if (isRecording(name)) {
+        numbered.forEach((prefix, files) -> {
+            // The only recording of strace -ff in a folder goes by the folder's name, as it does for analyze.
+            String name = numbered.size() == 1 ? folder : prefix;
+            if (flawOf(name) == null) {
                 found.add(name);
+            } else {
+                // The number may be no thread's, as in linux-6.12.
+                files.forEach(file -> addOrSkip(file, found));
             }
-        }
+        });
         return found;
     }
 
-    private boolean isRecording(String name) {
+    private void addOrSkip(String name, List<String> found) {
+        String flaw = flawOf(name);
+        if (flaw == null) {
+            found.add(name);
+        } else {
+            skip(flaw);
+        }
+    }
+
+    /** Why it is no recording, or null if it is one. */
+    private @Nullable String flawOf(String name) {
         try (Trace trace = Trace.open(name, options)) {
             requireReadable(trace);
-            if (!trace.isListing()) {
-                return true;
-            }
-            skip(name + " is a listing of tables.");
+            return trace.isListing() ? name + " is a listing of tables." : null;
         } catch (BadInputException e) {
-            skip(String.valueOf(e.getMessage()));
+            return String.valueOf(e.getMessage());
         }
-        return false;
     }
 
     /** Reads as far as the first event, by which time the format of even a trace of many files is known. */
@@ -93,7 +104,7 @@ final class Recordings {
     }
 
     private void skip(String why) {
-        err.println("fdledger: skipped: " + Visible.text(why));
+        notices.accept("skipped: " + why);
     }
 
     private static List<Path> visibleEntries(Path folder) throws IOException {

@@ -10,11 +10,13 @@ import io.fdledger.cli.terminal.Terminal;
 import io.fdledger.ingest.BadInputException;
 import io.fdledger.ingest.Trace;
 import io.fdledger.schemas.event.Clock;
+import io.fdledger.schemas.event.Origin;
 import io.fdledger.schemas.json.LedgerJson;
 import io.fdledger.schemas.result.HistoryStep;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -44,10 +46,10 @@ public final class HistoryCommand implements Callable<Integer> {
     @Parameters(paramLabel = "TRACE", description = "A recording, or - for standard input.")
     private String argument = "";
 
-    @Option(names = "--pid", paramLabel = "P", description = "The process, with --fd.")
+    @Option(names = "--pid", paramLabel = "P", description = "The process, with --fd, if the trace names any.")
     private @Nullable Integer pid;
 
-    @Option(names = "--fd", paramLabel = "N", description = "The descriptor, with --pid.")
+    @Option(names = "--fd", paramLabel = "N", description = "The descriptor.")
     private @Nullable Integer fd;
 
     @Option(
@@ -75,6 +77,9 @@ public final class HistoryCommand implements Callable<Integer> {
         Subject subject = subject();
         PrintWriter out = spec.commandLine().getOut();
         try (Trace trace = Trace.open(argument, reading.readOptions())) {
+            if (line != null && trace.files().size() > 1) {
+                throw new BadInputException(trace.name() + " is several files, so --line means nothing in it.");
+            }
             Playback first = new Playback(trace);
             Lives lives = new Lives(subject, first.analyzer().ledger());
             first.analyzer().observe(lives);
@@ -92,9 +97,7 @@ public final class HistoryCommand implements Callable<Integer> {
                 json.flush();
             }
             if (steps == 0) {
-                String what = address != null ? "a file at " + address : "descriptor " + fd + " of process " + pid;
-                throw new BadInputException(
-                        trace.name() + " does not show " + what + (line == null ? "." : " at line " + line + "."));
+                throw notShown(trace, first.analyzer().ledger().process(Origin.UNNAMED_TASK) != null);
             }
             out.flush();
             first.printCaveats(spec.commandLine().getErr());
@@ -110,9 +113,19 @@ public final class HistoryCommand implements Callable<Integer> {
         second.play(null);
     }
 
+    private BadInputException notShown(Trace trace, boolean processIsUnnamed) {
+        String what = address != null ? "a file at " + address : "descriptor " + fd;
+        String message = trace.name() + " does not show " + what + (pid == null ? "" : " of process " + pid)
+                + (line == null ? "." : " at line " + line + ".");
+        if (address == null && processIsUnnamed != (pid == null)) {
+            message += processIsUnnamed ? " It names no process: leave out --pid." : " Name the process with --pid.";
+        }
+        return new BadInputException(message);
+    }
+
     private Subject subject() {
-        if (address == null && pid != null && fd != null) {
-            return new Subject.Descriptor(pid, fd);
+        if (address == null && fd != null) {
+            return new Subject.Descriptor(Objects.requireNonNullElse(pid, Origin.UNNAMED_TASK), fd);
         }
         if (address == null || pid != null || fd != null) {
             throw new ParameterException(spec.commandLine(), "Give either --pid and --fd, or --file.");

@@ -80,4 +80,28 @@ class HistoryCommandTest {
         assertThat(run.exitCode()).isEqualTo(ExitCode.BAD_USAGE_OR_INPUT);
         assertThat(run.err()).contains("does not show descriptor 77 of process 181");
     }
+
+    @Test
+    void aLogThatNamesNoProcessNeedsNoPid(@TempDir Path folder) throws IOException {
+        Path log = Files.writeString(folder.resolve("run.strace"), """
+                openat(AT_FDCWD, "/a", O_RDONLY) = 3
+                close(3) = 0
+                """);
+
+        assertThat(JsonRows.of(Invocation.of("history", "--format=jsonl", "--fd", 3, log), "/line", "/step"))
+                .containsExactly("1 installed", "2 closed");
+        assertThat(Invocation.of("history", "--pid", 7, "--fd", 3, log).err()).contains("leave out --pid");
+        assertThat(Invocation.of("history", "--fd", 3, EXAMPLE).err()).contains("Name the process with --pid");
+    }
+
+    @Test
+    void aLineMeansNothingInSeveralFiles(@TempDir Path folder) throws IOException {
+        Files.writeString(folder.resolve("run.7"), "dup(0) = 3\n");
+        Files.writeString(folder.resolve("run.8"), "dup(0) = 3\n");
+
+        Invocation run = Invocation.of("history", "--pid", 7, "--fd", 3, "--line", 1, folder);
+
+        assertThat(run.exitCode()).isEqualTo(ExitCode.BAD_USAGE_OR_INPUT);
+        assertThat(run.err()).contains("is several files, so --line means nothing");
+    }
 }

@@ -12,6 +12,7 @@ import io.fdledger.cli.embedded.StopSignal;
 import io.fdledger.cli.gate.Gate;
 import io.fdledger.cli.kafka.KafkaOptions;
 import io.fdledger.cli.report.Report;
+import io.fdledger.cli.report.ReportFormat;
 import io.fdledger.cli.report.ReportOptions;
 import io.fdledger.cli.report.Traces;
 import io.fdledger.ingest.Trace;
@@ -120,6 +121,9 @@ public final class UpCommand implements Callable<Integer> {
                     LocalOptions.METRICS_PORT);
         } else {
             Usage.refuse(command, "needs --once", "--output", "--fail-on");
+            if (reporting.format() == ReportFormat.SARIF || reporting.format() == ReportFormat.HTML) {
+                Usage.refuse(command, reporting.format() + " needs --once", "--format");
+            }
         }
         if (arguments.isEmpty() && (once || follow)) {
             throw new ParameterException(command.commandLine(), (once ? "--once" : "--follow") + " needs a TRACE.");

@@ -26,6 +26,7 @@ class RefusalsTest {
             up --once pom.xml                                  | pom.xml is
             up --once --data-dir x pom.xml                     | --data-dir does not go with --once
             up --fail-on error                                 | --fail-on needs --once
+            up --format sarif                                  | --format sarif needs --once
             up --bootstrap-server nil                          | has a broker of its own
             up --data-dir pom.xml                              | pom.xml is not a folder
             up --release-after 5                               | '5' is not a time

@@ -67,7 +67,9 @@ public final class Caveats {
     public static String totals(List<Summary> summaries) {
         long lost = sum(summaries, Summary::lostEvents);
         long gaps = sum(summaries, Summary::gaps);
-        return Prose.count(sum(summaries, summary -> summary.totals().lines()), "line")
+        long lines = sum(summaries, summary -> summary.totals().lines());
+        // Only a stream's end tells its lines, and a replayed range may stop short of that.
+        return (lines > 0 ? Prose.count(lines, "line") : Prose.count(sum(summaries, Summary::events), "event"))
                 + (summaries.size() > 1 ? " of " + Prose.count(summaries.size(), "trace") : "")
                 + " (" + Prose.count(sum(summaries, Summary::processes), "process") + "); "
                 + Prose.count(sum(summaries, summary -> summary.totals().unreadable()), "line") + " not understood, "

@@ -111,7 +111,7 @@ public final class Syscall {
     public boolean returnsNewFile(long[] args) {
         return switch (form) {
             case OPEN, OPEN_HOW, CREATE, SOCKET, ACCEPT -> true;
-            case RING_SETUP -> (args[1] & Constants.IORING_SETUP_REGISTERED_FD_ONLY) == 0;
+            case RING_SETUP -> isAddress(args[1]) || (args[1] & Constants.IORING_SETUP_REGISTERED_FD_ONLY) == 0;
             case SIGNALFD -> (int) args[0] == -1;
             case BPF -> Constants.BPF_CREATORS.containsValue(args[0] & 0xffffffffL);
             case SECCOMP -> (args[1] & Constants.SECCOMP_FILTER_FLAG_NEW_LISTENER) != 0;
@@ -136,6 +136,11 @@ public final class Syscall {
             case IOCTL -> (int) args[1] == Constants.TIOCGPTPEER ? TERMINAL : NAMELESS;
             default -> target;
         };
+    }
+
+    /** A register holds the address of a structure, where strace shows the 32 bits of flags in it. */
+    private static boolean isAddress(long argument) {
+        return argument >>> Integer.SIZE != 0;
     }
 
     private static boolean ioctlTakesOpenFlags(long[] args) {

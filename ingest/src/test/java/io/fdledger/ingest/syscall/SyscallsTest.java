@@ -65,6 +65,14 @@ class SyscallsTest {
         assertThat(facts).containsExactly(end, end);
     }
 
+    @Test
+    void theAddressOfARingsParametersIsNotTakenForItsFlags() {
+        Syscall setup = Syscalls.byName("io_uring_setup");
+
+        assertThat(setup.returnsNewFile(args(8, 0x7ffc_1234_8f00L))).isTrue();
+        assertThat(setup.returnsNewFile(args(8, 0xc000))).isFalse();
+    }
+
     private static long[] args(long... first) {
         return Arrays.copyOf(first, 6);
     }

@@ -2,13 +2,12 @@ package io.fdledger.cli.simulation;
 
 import io.fdledger.analytics.Analyzer;
 import io.fdledger.analytics.rules.RuleSettings;
+import io.fdledger.cli.AnalyzerRun;
 import io.fdledger.ingest.ReadOptions;
 import io.fdledger.ingest.Trace;
 import io.fdledger.schemas.event.Event;
 import io.fdledger.schemas.result.Finding;
-import io.fdledger.schemas.result.ResultSink;
 import io.fdledger.schemas.result.Severity;
-import io.fdledger.schemas.result.Summary;
 import io.fdledger.schemas.result.TableRow;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -23,10 +22,9 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /** What fdledger makes of a kernel trace. */
-final class Analysis implements ResultSink {
+final class Analysis {
     private final List<Event> events = new ArrayList<>();
-    private final List<Object> published = new ArrayList<>();
-    private Analyzer analyzer = new Analyzer("simulation", RuleSettings.DEFAULTS);
+    private final AnalyzerRun run = new AnalyzerRun("simulation", RuleSettings.DEFAULTS);
     private int applied;
 
     private Analysis() {}
@@ -45,7 +43,7 @@ final class Analysis implements ResultSink {
 
     Analysis through(long line) {
         while (applied < events.size() && events.get(applied).origin().line() <= line) {
-            analyzer.accept(events.get(applied++), this);
+            run.accept(events.get(applied++));
         }
         return this;
     }
@@ -55,23 +53,23 @@ final class Analysis implements ResultSink {
     }
 
     void restart() {
-        analyzer = Analyzer.restore(analyzer.save(), RuleSettings.DEFAULTS);
+        run.restart();
     }
 
     Analyzer analyzer() {
-        return analyzer;
+        return run.analyzer();
     }
 
     /** Every revision of every finding, and the summary. */
     List<Object> published() {
-        return published;
+        return run.published(Object.class);
     }
 
     /** The findings about the kernel. The workload's programs deserve the others. */
     List<Finding> findings() {
         Set<String> rules =
                 Arrays.stream(Fault.values()).map(fault -> fault.rule).collect(Collectors.toSet());
-        return analyzer.openFindings().stream()
+        return analyzer().openFindings().stream()
                 .filter(finding -> rules.contains(finding.rule()))
                 .toList();
     }
@@ -85,20 +83,10 @@ final class Analysis implements ResultSink {
     /** A process's table, in the form of {@link Simulation.Checkpoint#slots}. */
     Map<Integer, String> table(int pid) {
         Map<Integer, String> slots = new TreeMap<>();
-        for (TableRow row : analyzer.table(pid)) {
+        for (TableRow row : analyzer().table(pid)) {
             String path = row.reserved() ? "reserved" : row.target().name();
             slots.put(row.fd(), Simulation.describe(path, Boolean.TRUE.equals(row.cloexec())));
         }
         return slots;
-    }
-
-    @Override
-    public void finding(Finding finding) {
-        published.add(finding);
-    }
-
-    @Override
-    public void summary(Summary summary) {
-        published.add(summary);
     }
 }

@@ -2,14 +2,13 @@ package io.fdledger.cli.userland;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.fdledger.analytics.Analyzer;
 import io.fdledger.analytics.rules.RuleSettings;
+import io.fdledger.cli.AnalyzerRun;
 import io.fdledger.ingest.format.TextReader;
 import io.fdledger.ingest.format.listing.Snapshot;
 import io.fdledger.ingest.text.LineSplitter;
 import io.fdledger.schemas.event.Event;
 import io.fdledger.schemas.result.Finding;
-import io.fdledger.schemas.result.ResultSink;
 import io.fdledger.schemas.result.Summary;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -47,23 +46,14 @@ record Analysis(List<Finding> findings, Summary summary) {
     }
 
     private static Analysis run(List<Event> events, int restartEvery) {
-        List<Summary> summaries = new ArrayList<>();
-        ResultSink results = new ResultSink() {
-            @Override
-            public void finding(Finding finding) {}
-
-            @Override
-            public void summary(Summary summary) {
-                summaries.add(summary);
-            }
-        };
-        Analyzer analyzer = new Analyzer("test", RuleSettings.DEFAULTS);
+        AnalyzerRun run = new AnalyzerRun("test", RuleSettings.DEFAULTS);
         for (int i = 0; i < events.size(); i++) {
-            analyzer.accept(events.get(i), results);
+            run.accept(events.get(i));
             if ((i + 1) % restartEvery == 0) {
-                analyzer = Analyzer.restore(analyzer.save(), RuleSettings.DEFAULTS);
+                run.restart();
             }
         }
-        return new Analysis(analyzer.openFindings(), summaries.get(0));
+        return new Analysis(
+                run.analyzer().openFindings(), run.published(Summary.class).get(0));
     }
 }

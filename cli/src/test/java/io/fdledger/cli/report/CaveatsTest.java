@@ -11,8 +11,8 @@ import org.junit.jupiter.api.Test;
 class CaveatsTest {
     @Test
     void aStreamThatWasCutOffIsMeasuredInEvents() {
-        Summary cutOff =
-                new Summary("vm", "ftrace", Clock.MONOTONIC, ReadTotals.NONE, 214, 90, 2, 0, 0, 0, List.of(), List.of());
+        Summary cutOff = new Summary(
+                "vm", "ftrace", Clock.MONOTONIC, ReadTotals.NONE, 214, 90, 2, 0, 0, 0, List.of(), List.of());
 
         assertThat(Caveats.totals(List.of(cutOff))).startsWith("214 events (2 processes);");
     }

@@ -57,7 +57,8 @@ class TwoListingsTest {
     @Test
     void filesThatWereReplacedMeanwhileAreLoadAndNoLeak() throws IOException {
         assertThat(growth(before, lsof("others", 9, 100, 20)))
-                .containsExactly("info: 20 × /spool/*.msg, up from 5 in the earlier listing, of which 0 are still open");
+                .containsExactly(
+                        "info: 20 × /spool/*.msg, up from 5 in the earlier listing, of which 0 are still open");
     }
 
     @Test
@@ -114,6 +115,7 @@ class TwoListingsTest {
 
     private Path write(String name, String heading, int rows, IntFunction<String> row) throws IOException {
         return Files.writeString(
-                folder.resolve(name), IntStream.range(0, rows).mapToObj(row).collect(joining("\n", heading + "\n", "\n")));
+                folder.resolve(name),
+                IntStream.range(0, rows).mapToObj(row).collect(joining("\n", heading + "\n", "\n")));
     }
 }

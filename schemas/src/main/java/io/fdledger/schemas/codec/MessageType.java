@@ -9,6 +9,7 @@ import java.nio.ByteOrder;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.apache.avro.AvroRuntimeException;
 import org.apache.avro.Schema;
@@ -16,6 +17,7 @@ import org.apache.avro.SchemaNormalization;
 import org.apache.avro.io.BinaryDecoder;
 import org.apache.avro.io.Decoder;
 import org.apache.avro.io.DecoderFactory;
+import org.apache.avro.io.ResolvingDecoder;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +33,9 @@ final class MessageType {
     private final long fingerprint;
     private final Supplier<List<Schema>> released;
     private volatile @Nullable Map<Long, Schema> releasedByFingerprint;
+
+    /** By the writer's fingerprint. Making one takes forty times as long as reading a small batch with it. */
+    private final Map<Long, ResolvingDecoder> idleDecoders = new ConcurrentHashMap<>();
 
     MessageType(Schema schema) {
         this(schema, () -> ReleasedSchemas.of(schema.getName()));
@@ -81,7 +86,7 @@ final class MessageType {
     /** Reads the next datum, which was written with the schema of this fingerprint. */
     <T> T read(long written, BinaryDecoder in, Body<T> body) {
         try {
-            return body.read(written == fingerprint ? in : resolving(written, in));
+            return written == fingerprint ? body.read(in) : readOlder(written, in, body);
         } catch (EOFException e) {
             throw new MalformedException("it is cut short", e);
         } catch (IOException | AvroRuntimeException | UnsupportedOperationException | IndexOutOfBoundsException e) {
@@ -90,12 +95,21 @@ final class MessageType {
         }
     }
 
-    private Decoder resolving(long written, BinaryDecoder in) throws IOException {
+    private <T> T readOlder(long written, BinaryDecoder in, Body<T> body) throws IOException {
         Schema writer = releasedByFingerprint().get(written);
         if (writer == null) {
             throw new UnknownSchemaException(schema.getName(), written);
         }
-        return DecoderFactory.get().resolvingDecoder(writer, schema, in);
+        // A reading that fails may leave its decoder in any state, so it is out of the map until one has ended well.
+        ResolvingDecoder decoder = idleDecoders.remove(written);
+        if (decoder == null) {
+            decoder = DecoderFactory.get().resolvingDecoder(writer, schema, in);
+        } else {
+            decoder.configure(in);
+        }
+        T value = body.read(decoder);
+        idleDecoders.put(written, decoder);
+        return value;
     }
 
     private Map<Long, Schema> releasedByFingerprint() {

@@ -54,8 +54,16 @@ class ForeignRecordsTest {
         assertThatThrownBy(() -> BatchCodec.decode(record))
                 .isInstanceOf(UnknownSchemaException.class)
                 .hasMessageContaining("upgrade");
-        assertThat(new MessageType(BatchCodec.TYPE.schema(), () -> List.of(older)).decode(record, BatchDecoder::read))
-                .isEqualTo(batch);
+        MessageType type = new MessageType(BatchCodec.TYPE.schema(), () -> List.of(older));
+        assertThat(type.decode(record, BatchDecoder::read)).isEqualTo(batch);
+
+        // The decoder is used again, wherever the last reading left it.
+        StreamId stream = type.decodeStart(record, in -> CommonCodec.readStream(new AvroReader(in)));
+        assertThat(stream).isEqualTo(batch.stream());
+        assertThat(type.decode(record, BatchDecoder::read)).isEqualTo(batch);
+        assertThatThrownBy(() -> type.decode(Arrays.copyOf(record, record.length / 2), BatchDecoder::read))
+                .isInstanceOf(MalformedException.class);
+        assertThat(type.decode(record, BatchDecoder::read)).isEqualTo(batch);
     }
 
     @Test
@@ -70,8 +78,9 @@ class ForeignRecordsTest {
                 .encode(toOlder.decode(SummaryCodec.encode(summary)))
                 .array();
 
-        assertThat(new MessageType(current, () -> List.of(older)).decode(record, SummaryCodec::read))
-                .isEqualTo(new Summary(
+        MessageType type = new MessageType(current, () -> List.of(older));
+        assertThat(List.of(type.decode(record, SummaryCodec::read), type.decode(record, SummaryCodec::read)))
+                .containsOnly(new Summary(
                         "vm1", "ftrace", Clock.WALL, ReadTotals.NONE, 1, 2, 3, 4, 5, 6, List.of("r"), List.of()));
     }
 

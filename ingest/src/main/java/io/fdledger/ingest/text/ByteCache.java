@@ -11,41 +11,54 @@ public final class ByteCache<V> {
 
     private final @Nullable Entry<?>[] entries = new Entry<?>[1 << SLOT_BITS];
 
-    /** Most keys are names that the first two words hold whole, so that a hit reads no array. */
+    /** Of the range that was last hashed. */
+    private final long[] words = new long[LONGEST_KEPT / Long.BYTES + 1];
+
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    private record Entry<V>(int length, long first, long second, byte[] rest, V value) {}
+    private record Entry<V>(long hash, int length, long[] words, V value) {}
 
     /** Null if the range is not remembered. */
     @SuppressWarnings("unchecked")
     public @Nullable V get(byte[] bytes, int start, int end) {
-        long first = Bytes.word(bytes, start, end);
-        long second = Bytes.word(bytes, start + Long.BYTES, end);
-        Entry<?> entry = entries[slotOf(first, second, bytes, start, end)];
-        if (entry == null || entry.first != first || entry.second != second || entry.length != end - start) {
+        int length = end - start;
+        if (length > LONGEST_KEPT || length < 0) {
             return null;
         }
-        int rest = start + 2 * Long.BYTES;
-        return rest >= end || Arrays.equals(entry.rest, 0, entry.rest.length, bytes, rest, end)
-                ? (V) entry.value
-                : null;
+        long hash = hash(bytes, start, end);
+        Entry<?> entry = entries[slotOf(hash)];
+        if (entry == null || entry.hash != hash || entry.length != length) {
+            return null;
+        }
+        // Given the words before it, the hash determines the last. So a short name needs no look at the array.
+        for (int i = length / Long.BYTES - 1; i >= 0; i--) {
+            if (entry.words[i] != words[i]) {
+                return null;
+            }
+        }
+        return (V) entry.value;
     }
 
     /** Returns the value. */
     public V put(byte[] bytes, int start, int end, V value) {
-        if (end - start <= LONGEST_KEPT) {
-            long first = Bytes.word(bytes, start, end);
-            long second = Bytes.word(bytes, start + Long.BYTES, end);
-            byte[] rest = Arrays.copyOfRange(bytes, Math.min(start + 2 * Long.BYTES, end), end);
-            entries[slotOf(first, second, bytes, start, end)] = new Entry<>(end - start, first, second, rest, value);
+        int length = end - start;
+        if (length <= LONGEST_KEPT && length >= 0) {
+            long hash = hash(bytes, start, end);
+            entries[slotOf(hash)] = new Entry<>(hash, length, Arrays.copyOf(words, length / Long.BYTES), value);
         }
         return value;
     }
 
-    private static int slotOf(long first, long second, byte[] bytes, int start, int end) {
-        long hash = Long.rotateLeft(first * MIXER, Integer.SIZE) ^ second;
-        for (int at = start + 2 * Long.BYTES; at < Math.min(end, start + LONGEST_KEPT); at += Long.BYTES) {
-            hash = Long.rotateLeft(hash * MIXER, Integer.SIZE) ^ Bytes.word(bytes, at, end);
+    /** Each step can be undone, so ranges that differ only in their last word never share a hash. */
+    private long hash(byte[] bytes, int start, int end) {
+        long hash = 0;
+        for (int at = start, i = 0; at < end; at += Long.BYTES, i++) {
+            words[i] = Words.first(Words.at(bytes, at), end - at);
+            hash = (Long.rotateLeft(hash, Integer.SIZE) ^ words[i]) * MIXER;
         }
-        return (int) ((hash * MIXER) >>> (Long.SIZE - SLOT_BITS));
+        return hash;
+    }
+
+    private static int slotOf(long hash) {
+        return (int) (hash >>> (Long.SIZE - SLOT_BITS));
     }
 }

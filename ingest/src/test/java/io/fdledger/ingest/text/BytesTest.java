@@ -9,6 +9,17 @@ import org.junit.jupiter.api.Test;
 /** The searches work a word at a time, so each is tried at every length and distance from the array's end. */
 class BytesTest {
     @Test
+    void theWordBeforeStopsAtASpaceTheStartOrEightBytes() {
+        byte[] text = Bytes.of("ab cd 123456789");
+
+        assertThat(Bytes.wordBefore(text, 0, 5)).isEqualTo('c' << 8 | 'd');
+        assertThat(Bytes.wordBefore(text, 1, 2)).isEqualTo('b');
+        assertThat(Bytes.wordBefore(text, 0, 3)).isZero();
+        assertThat(Bytes.wordBefore(text, 3, 3)).isZero();
+        assertThat(Bytes.wordBefore(text, 0, text.length)).isEqualTo(0x3233343536373839L);
+    }
+
+    @Test
     void agreeWithTheJdk() {
         Random random = new Random(1);
         ByteCache<String> cache = new ByteCache<>();
@@ -20,6 +31,11 @@ class BytesTest {
             byte[] hex = Bytes.of("=" + Long.toHexString(-value) + tail.replace('é', 'e'));
             int cut = 1 + random.nextInt(digits.length());
 
+            Digits run = new Digits();
+            assertThat(run.read(decimal, 1, decimal.length)).isEqualTo(1 + digits.length());
+            assertThat(run.value()).isEqualTo(value);
+            assertThat(run.readFraction(decimal, 1, 1 + cut)).isEqualTo(1 + cut);
+            assertThat(run.value()).isEqualTo(Long.parseLong((digits.substring(0, cut) + "00000000").substring(0, 9)));
             assertThat(Bytes.decimal(decimal, 1, decimal.length)).isEqualTo(value);
             assertThat(Bytes.decimal(decimal, 1, 1 + cut)).isEqualTo(Long.parseLong(digits.substring(0, cut)));
             assertThat(Bytes.skipDigits(decimal, 1, decimal.length)).isEqualTo(1 + digits.length());

@@ -41,13 +41,7 @@ final class Fields {
         int at = Bytes.skipSpaces(bytes, from, end);
         location = at + 1;
         while (count < MOST_FIELDS && (at = Bytes.indexOf(bytes, at, end, '=')) >= 0) {
-            long key = 0;
-            for (int letter = at - 1, shift = 0;
-                    letter >= from && bytes[letter] != ' ' && shift < Long.SIZE;
-                    letter--, shift += Byte.SIZE) {
-                key |= (bytes[letter] & 0xFFL) << shift;
-            }
-            keys[count] = key;
+            keys[count] = Bytes.wordBefore(bytes, from, at);
             starts[count++] = ++at;
             if (at < end && bytes[at] == '"') {
                 return;

@@ -2,6 +2,7 @@ package io.fdledger.ingest.format.ftrace;
 
 import io.fdledger.ingest.text.ByteCache;
 import io.fdledger.ingest.text.Bytes;
+import io.fdledger.ingest.text.Digits;
 import io.fdledger.ingest.text.Line;
 import io.fdledger.ingest.text.StringCache;
 import io.fdledger.schemas.event.Origin;
@@ -60,6 +61,7 @@ final class RecordHead {
     private final ByteCache<Columns> columns = new ByteCache<>();
     private final ByteCache<Name> names = new ByteCache<>();
     private final StringCache strings = new StringCache();
+    private final Digits digits = new Digits();
     private byte[] bytes = new byte[0];
     private int start;
 
@@ -135,13 +137,14 @@ final class RecordHead {
 
     /** Returns whether the range is a time. A clock that counts cycles has no point, and is taken to count nanoseconds. */
     private boolean readTime(int from, int to) {
-        int point = Bytes.skipDigits(bytes, from, to);
-        time = Bytes.decimal(bytes, from, point);
+        int point = digits.read(bytes, from, to);
+        time = digits.value();
         if (point == to) {
             return true;
         }
-        time = time * 1_000_000_000L + Bytes.nanos(bytes, point + 1, to);
-        return bytes[point] == '.' && Bytes.skipDigits(bytes, point + 1, to) == to;
+        int after = digits.readFraction(bytes, point + 1, to);
+        time = time * 1_000_000_000L + digits.value();
+        return bytes[point] == '.' && after == to;
     }
 
     private void readFlagsAndCpu() {

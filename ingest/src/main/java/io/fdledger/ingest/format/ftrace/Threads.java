@@ -2,6 +2,7 @@ package io.fdledger.ingest.format.ftrace;
 
 import io.fdledger.schemas.event.Origin;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -13,22 +14,30 @@ final class Threads {
     /** A trace without exit events never says that a thread has gone. */
     private static final int MOST_THREADS = 1 << 20;
 
+    private static final int RECENT = 64;
+
     private final Map<Integer, ThreadState> byTid = new HashMap<>();
     private final ArrayDeque<Map.Entry<Integer, ThreadState>> exited = new ArrayDeque<>();
-    private int lastTid;
-    private @Nullable ThreadState last;
+    /** By the low bits of their ids. Every line looks its thread up, and the map boxes its keys. */
+    private final @Nullable ThreadState[] recent = new ThreadState[RECENT];
+
+    private final int[] recentKeys = new int[RECENT];
 
     /** Interrupts have a state for each CPU. */
     ThreadState of(int tid, int cpu) {
         int key = tid == Origin.NO_TASK ? -2 - cpu : tid;
-        if (last == null || key != lastTid) {
-            if (byTid.size() == MOST_THREADS) {
-                byTid.clear();
-            }
-            last = byTid.computeIfAbsent(key, unused -> new ThreadState());
-            lastTid = key;
+        ThreadState state = recent[key & (RECENT - 1)];
+        return state != null && recentKeys[key & (RECENT - 1)] == key ? state : lookUp(key);
+    }
+
+    private ThreadState lookUp(int key) {
+        if (byTid.size() == MOST_THREADS) {
+            forgetAll();
         }
-        return last;
+        ThreadState state = byTid.computeIfAbsent(key, unused -> new ThreadState());
+        recent[key & (RECENT - 1)] = state;
+        recentKeys[key & (RECENT - 1)] = key;
+        return state;
     }
 
     void exited(int tid) {
@@ -39,14 +48,14 @@ final class Threads {
         if (exited.size() > MOST_EXITED) {
             Map.Entry<Integer, ThreadState> oldest = exited.remove();
             byTid.remove(oldest.getKey(), oldest.getValue());
-            last = null;
+            Arrays.fill(recent, null);
         }
     }
 
     /** The id has gone to another thread. */
     void forget(int tid) {
         byTid.remove(tid);
-        last = null;
+        Arrays.fill(recent, null);
     }
 
     /** A thread that ran a new program has taken its leader's id. */
@@ -55,12 +64,12 @@ final class Threads {
         if (state != null) {
             byTid.put(to, state);
         }
-        last = null;
+        Arrays.fill(recent, null);
     }
 
     void forgetAll() {
         byTid.clear();
         exited.clear();
-        last = null;
+        Arrays.fill(recent, null);
     }
 }

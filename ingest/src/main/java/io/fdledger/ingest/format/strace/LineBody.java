@@ -1,6 +1,7 @@
 package io.fdledger.ingest.format.strace;
 
 import io.fdledger.ingest.text.Bytes;
+import io.fdledger.ingest.text.Digits;
 import io.fdledger.ingest.text.StringCache;
 
 /**
@@ -35,6 +36,7 @@ final class LineBody {
     private static final byte[] UNKNOWN_CALL = Bytes.of("???");
 
     private final CallName.Cache names = new CallName.Cache();
+    private final Digits digits = new Digits();
     private final StringCache strings;
 
     LineBody(StringCache strings) {
@@ -72,9 +74,12 @@ final class LineBody {
         entry.end = entry.tailStart = entry.tailEnd = end;
         entry.durationNanos = -1;
         if (Bytes.endsWith(bytes, start, end, SUSPENDED)) {
-            while (entry.end > start && bytes[--entry.end] != '<') {
-                // "<unfinished ...>", "<detached ...>" and "<pid changed to N ...>" are no part of the arguments.
+            // "<unfinished ...>", "<detached ...>" and "<pid changed to N ...>" are no part of the arguments.
+            int open = end - SUSPENDED.length;
+            while (open > start && bytes[open] != '<') {
+                open--;
             }
+            entry.end = open;
             entry.kind = entry.kind == Entry.Kind.WHOLE ? Entry.Kind.UNFINISHED : Entry.Kind.OTHER;
             return true;
         }
@@ -89,7 +94,7 @@ final class LineBody {
         return true;
     }
 
-    private static int beforeDuration(byte[] bytes, int start, int end, Entry entry) {
+    private int beforeDuration(byte[] bytes, int start, int end, Entry entry) {
         if (end == start || bytes[end - 1] != '>') {
             return end;
         }
@@ -100,9 +105,12 @@ final class LineBody {
         if (at <= start || bytes[at] != '<' || bytes[at - 1] != ' ') {
             return end;
         }
-        int point = Bytes.skipDigits(bytes, at + 1, end);
-        entry.durationNanos = Bytes.decimal(bytes, at + 1, point) * LinePrefix.NANOS_PER_SECOND
-                + (bytes[point] == '.' ? Bytes.nanos(bytes, point + 1, end - 1) : 0);
+        int point = digits.read(bytes, at + 1, end);
+        entry.durationNanos = digits.value() * LinePrefix.NANOS_PER_SECOND;
+        if (bytes[point] == '.') {
+            digits.readFraction(bytes, point + 1, end);
+            entry.durationNanos += digits.value();
+        }
         return at - 1;
     }
 

@@ -1,6 +1,7 @@
 package io.fdledger.ingest.format.strace;
 
 import io.fdledger.ingest.text.Bytes;
+import io.fdledger.ingest.text.Digits;
 import io.fdledger.ingest.text.StringCache;
 
 /**
@@ -16,6 +17,7 @@ final class LinePrefix {
     private static final int MAX_TID_DIGITS = 7;
 
     private final StringCache strings;
+    private final Digits digits = new Digits();
     private boolean tidColumn;
 
     LinePrefix(StringCache strings) {
@@ -48,9 +50,9 @@ final class LinePrefix {
     private int readThread(byte[] bytes, int start, int end, Entry entry) {
         tidColumn = false;
         boolean bracketed = Bytes.startsWith(bytes, start, end, PID);
-        int digits = bracketed ? Bytes.skipSpaces(bytes, start + PID.length, end) : start;
-        int at = Bytes.skipDigits(bytes, digits, Math.min(end, digits + MAX_TID_DIGITS + 1));
-        if (at == digits || at == end || at - digits > MAX_TID_DIGITS) {
+        int first = bracketed ? Bytes.skipSpaces(bytes, start + PID.length, end) : start;
+        int at = digits.read(bytes, first, Math.min(end, first + MAX_TID_DIGITS + 1));
+        if (at == first || at == end || at - first > MAX_TID_DIGITS) {
             return start;
         }
         int close = bytes[at] == '<' ? Bytes.indexOf(bytes, at, end, '>') : -1;
@@ -59,21 +61,21 @@ final class LinePrefix {
             return start;
         }
         tidColumn = !bracketed;
-        entry.tid = (int) Bytes.decimal(bytes, digits, at);
+        entry.tid = (int) digits.value();
         entry.comm = close < 0 ? null : Syntax.unescape(bytes, at + 1, close, strings);
         return Bytes.skipSpaces(bytes, after + 1, end);
     }
 
-    private static int readTime(byte[] bytes, int start, int end, Entry entry) {
-        int at = Bytes.skipDigits(bytes, start, end);
-        long seconds = Bytes.decimal(bytes, start, at);
+    private int readTime(byte[] bytes, int start, int end, Entry entry) {
+        int at = digits.read(bytes, start, end);
+        long seconds = digits.value();
         boolean ofDay = at - start == 2 && at + 6 < end && bytes[at] == ':' && bytes[at + 3] == ':';
         if (ofDay) {
             seconds = seconds * 3600 + Bytes.decimal(bytes, at + 1, at + 3) * 60 + Bytes.decimal(bytes, at + 4, at + 6);
             at += 6;
         }
         boolean subsecond = at < end && bytes[at] == '.';
-        int after = subsecond ? Bytes.skipDigits(bytes, at + 1, end) : at;
+        int after = subsecond ? digits.readFraction(bytes, at + 1, end) : at;
         if (after == end
                 || bytes[after] != ' '
                 || at - start > 10
@@ -82,7 +84,7 @@ final class LinePrefix {
         }
         entry.stamp = ofDay ? Entry.Stamp.TIME_OF_DAY : Entry.Stamp.SECONDS;
         entry.subsecond = subsecond;
-        entry.time = seconds * NANOS_PER_SECOND + (subsecond ? Bytes.nanos(bytes, at + 1, after) : 0);
+        entry.time = seconds * NANOS_PER_SECOND + (subsecond ? digits.value() : 0);
         return Bytes.skipSpaces(bytes, after, end);
     }
 

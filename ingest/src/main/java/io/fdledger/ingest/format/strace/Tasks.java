@@ -18,6 +18,7 @@ final class Tasks {
     /** After its process exits, a thread may still finish a call. For this many entries its id is no new task's. */
     private static final int AFTERLIFE_ENTRIES = 1000;
 
+    private static final int RECENT_TASKS = 256;
     private static final byte[] FLAGS = Bytes.of("flags=");
 
     private final Emitter out;
@@ -30,7 +31,8 @@ final class Tasks {
     private final ArrayDeque<Task> ended = new ArrayDeque<>();
     private long entries = 1;
     private int newestTid;
-    private @Nullable Task latest;
+    /** By the low bits of their ids. Nearly every line looks its task up, and the map boxes its keys. */
+    private final @Nullable Task[] recent = new Task[RECENT_TASKS];
 
     /** @param ordered whether the calls of different tasks come in the order in which they were made */
     Tasks(Emitter out, Coverage coverage, boolean ordered) {
@@ -51,11 +53,12 @@ final class Tasks {
     /** The task that is alive, or has only just ended, under this id. */
     @Nullable
     Task get(int tid) {
-        // Runs of lines are one task's.
-        if (latest == null || latest.tid != tid || latest.endedAt != 0) {
-            latest = byTid.get(tid);
+        Task task = recent[tid & (RECENT_TASKS - 1)];
+        if (task == null || task.tid != tid || task.endedAt != 0) {
+            task = byTid.get(tid);
+            recent[tid & (RECENT_TASKS - 1)] = task;
         }
-        return latest;
+        return task;
     }
 
     /** Oldest first. */

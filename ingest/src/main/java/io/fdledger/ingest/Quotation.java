@@ -5,17 +5,22 @@ import io.fdledger.ingest.text.Line;
 import io.fdledger.ingest.text.LineSink;
 import io.fdledger.ingest.text.LineSplitter;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Reads one file as far as the last of some lines, and keeps their text. */
 final class Quotation implements LineSink {
     private static final int MAX_QUOTED_BYTES = 4096;
 
-    private final Map<Long, Position> wanted = new HashMap<>();
+    private final NavigableMap<Long, Position> wanted = new TreeMap<>();
     private final Map<Position, String> texts;
+    private long next = Long.MAX_VALUE;
 
     Quotation(Map<Position, String> texts) {
         this.texts = texts;
@@ -23,14 +28,23 @@ final class Quotation implements LineSink {
 
     void want(Position position) {
         wanted.put(position.line(), position);
+        next = wanted.firstKey();
     }
 
-    void readFrom(Path file) throws IOException {
+    /** @param index null if the file has none, or its text is not its bytes */
+    void readFrom(Path file, @Nullable LineIndex index) throws IOException {
         LineSplitter splitter = new LineSplitter(this);
         byte[] buffer = new byte[Trace.BUFFER_BYTES];
-        try (Content content = Content.open(file)) {
-            for (int read; !wanted.isEmpty() && (read = content.read(buffer)) >= 0; ) {
+        try (InputStream in = index == null ? Content.open(file) : Files.newInputStream(file)) {
+            long offset = 0;
+            for (int read; !wanted.isEmpty() && (read = in.read(buffer)) >= 0; ) {
                 splitter.feed(buffer, 0, read);
+                offset += read;
+                LineIndex.Mark mark = index == null || wanted.isEmpty() ? null : index.before(next);
+                if (mark != null && mark.offset() > offset) {
+                    offset += in.skip(mark.offset() - offset);
+                    splitter = new LineSplitter(this, mark.line());
+                }
             }
         }
         splitter.finish();
@@ -38,10 +52,22 @@ final class Quotation implements LineSink {
 
     @Override
     public void accept(Line line) {
-        Position position = wanted.remove(line.number());
-        if (position != null) {
+        if (line.number() == next) {
             int length = Math.min(line.end() - line.start(), MAX_QUOTED_BYTES);
-            texts.put(position, new String(line.bytes(), line.start(), length, StandardCharsets.UTF_8));
+            texts.put(take(), new String(line.bytes(), line.start(), length, StandardCharsets.UTF_8));
         }
+    }
+
+    @Override
+    public void tooLong(long number) {
+        if (number == next) {
+            take();
+        }
+    }
+
+    private Position take() {
+        Position first = wanted.pollFirstEntry().getValue();
+        next = wanted.isEmpty() ? Long.MAX_VALUE : wanted.firstKey();
+        return first;
     }
 }

@@ -34,6 +34,9 @@ public final class Trace implements AutoCloseable {
     private final Snapshot snapshot;
     private @Nullable TextFormat format;
 
+    /** Left by the last reading of a plain file, which may have been on another thread. */
+    private volatile @Nullable LineIndex index;
+
     private Trace(Source source, ReadOptions options, Snapshot snapshot) {
         this.source = source;
         this.options = options;
@@ -104,7 +107,7 @@ public final class Trace implements AutoCloseable {
             for (Path file : files()) {
                 Quotation quotation = byFile.get(source.isPerTask() ? String.valueOf(file.getFileName()) : "");
                 if (quotation != null && !holdsEvents(file)) {
-                    quotation.readFrom(file);
+                    quotation.readFrom(file, index);
                 }
             }
         } catch (IOException e) {
@@ -160,10 +163,15 @@ public final class Trace implements AutoCloseable {
             TextReader reader = new TextReader(name(), format == null ? null : format.name(), snapshot, sink);
             LineSplitter splitter = new LineSplitter(reader);
             byte[] buffer = new byte[BUFFER_BYTES];
+            LineIndex marks = new LineIndex();
+            long offset = 0;
             for (int read; (read = content.read(buffer)) >= 0; ) {
                 splitter.feed(buffer, 0, read);
+                offset += read;
+                marks.note(offset, splitter.nextNumber());
                 progress.update(content.fileBytesRead(), size);
             }
+            index = content.isVerbatim() ? marks : null;
             splitter.finish();
             String damage = content.damage();
             reader.finish(damage == null ? null : Content.incomplete(name(), damage));

@@ -19,6 +19,7 @@ public final class Content extends InputStream {
     private final PushbackInputStream decoded;
     private final byte[] head;
     private final boolean recoded;
+    private final boolean verbatim;
 
     private Content(Counted file) throws IOException {
         this.file = file;
@@ -28,8 +29,10 @@ public final class Content extends InputStream {
         PushbackInputStream plain = new PushbackInputStream(decompressed, HEAD_BYTES);
         InputStream utf8 = Utf16.open(peek(plain), plain);
         PushbackInputStream text = new PushbackInputStream(utf8, HEAD_BYTES);
-        decoded = new PushbackInputStream(CarriageReturns.open(peek(text), text), HEAD_BYTES);
+        InputStream lines = CarriageReturns.open(peek(text), text);
+        decoded = new PushbackInputStream(lines, HEAD_BYTES);
         recoded = !unpacked.equals(raw) || !utf8.equals(plain);
+        verbatim = !recoded && lines.equals(text);
         head = peek(decoded);
     }
 
@@ -72,7 +75,12 @@ public final class Content extends InputStream {
         return name + " is incomplete (" + damage + "): only what comes before the damage was analysed.";
     }
 
-    /** Whether these bytes differ from the file's own. */
+    /** Whether these bytes are the file's own, line breaks and all. */
+    public boolean isVerbatim() {
+        return verbatim;
+    }
+
+    /** Whether the file is compressed or in another encoding. */
     boolean isRecoded() {
         return recoded;
     }

@@ -54,6 +54,11 @@ public final class LineSplitter {
         keep(bytes, start, end);
     }
 
+    /** The number of the line that the next byte belongs to. */
+    public long nextNumber() {
+        return nextNumber;
+    }
+
     /** There are no more bytes: passes on a last line that has no line break. */
     public void finish() {
         if (partialLength > 0 || overflowed) {

@@ -65,6 +65,7 @@ public final class Analyzer {
     private final LedgerView view;
     private final Casebook casebook;
     private long descriptorEvents;
+    private long saves;
 
     public Analyzer(String stream, RuleSettings settings) {
         this.stream = stream;
@@ -139,7 +140,12 @@ public final class Analyzer {
 
     /** The whole state, in a versioned form that {@link #restore} of this and every later release reads. */
     public byte[] save() {
-        StateWriter out = new StateWriter();
+        return StateWriter.joined(saveInPieces());
+    }
+
+    /** The bytes of {@link #save}, without the copy that joins them. */
+    public List<byte[]> saveInPieces() {
+        StateWriter out = new StateWriter(saves++);
         out.text(stream);
         out.number(descriptorEvents);
         notes.save(out);
@@ -149,7 +155,7 @@ public final class Analyzer {
             out.text(rule.getKey());
             out.section(rule.getValue()::save);
         });
-        return out.toBytes();
+        return out.toPieces();
     }
 
     public static Analyzer restore(byte[] state, RuleSettings settings) {
@@ -176,8 +182,8 @@ public final class Analyzer {
     }
 
     private void note(Fact fact) {
-        if (fact instanceof CallFact) {
-            descriptorEvents += fact instanceof CallFact.Entered entered && entered.fd() >= 0 ? 1 : 0;
+        if (fact instanceof CallFact.Entered entered) {
+            descriptorEvents += entered.fd() >= 0 ? 1 : 0;
         } else if (fact instanceof TableFact.Spawned spawned) {
             if (!spawned.thread()) {
                 casebook.pidReused(spawned.tid());

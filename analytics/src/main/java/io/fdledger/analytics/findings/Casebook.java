@@ -44,6 +44,9 @@ public final class Casebook {
     private long lastTicket;
     private long evicted;
 
+    /** Nothing is due before this. It is asked at every event, and the tree is slow to say. */
+    private long quietUntil = Long.MIN_VALUE;
+
     public Casebook(long settleNanos, long intervalNanos, long mostCases) {
         this.settleNanos = settleNanos;
         this.intervalNanos = intervalNanos;
@@ -107,8 +110,9 @@ public final class Casebook {
         current.remove(pid);
     }
 
+    /** Whether {@link #publish} may have anything to do by this time. */
     public boolean hasWorkBy(long now) {
-        return byTicket.size() > mostCases || (!schedule.isEmpty() && schedule.first().due <= now);
+        return now >= quietUntil;
     }
 
     /** Publishes the revisions that are due by this time, and the last of any case that there is no room to keep. */
@@ -126,6 +130,7 @@ public final class Casebook {
                 results.limitPassed("limits.findings");
             }
         }
+        quietUntil = schedule.isEmpty() ? Case.NOT_DUE : schedule.first().due;
     }
 
     /** The last revision of each finding that stands. */
@@ -161,6 +166,7 @@ public final class Casebook {
             changed.due = due;
             schedule.add(changed);
         }
+        quietUntil = byTicket.size() > mostCases ? Long.MIN_VALUE : Math.min(quietUntil, due);
     }
 
     private void makeCurrent(Case added) {

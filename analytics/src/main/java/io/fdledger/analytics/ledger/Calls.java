@@ -229,6 +229,12 @@ final class Calls {
         }
         boolean intact = endSeen && !call.damaged && call.era == timeline.era;
         if (intact) {
+            if (call.error != null) {
+                observer.onCallFailed(task, call);
+            }
+            if (dealings != null && dealings.isUnsettled()) {
+                observer.onCallUnsettled(task, call);
+            }
             observer.onCallReturned(task, call);
         } else {
             observer.onCallAbandoned(task, call);

@@ -72,6 +72,21 @@ final class Dealings {
         return list.size() < MOST_ENTRIES && list.add(item);
     }
 
+    /** See {@link LedgerObserver#onCallUnsettled}. */
+    boolean isUnsettled() {
+        for (Reservation reservation : reservations) {
+            if (!reservation.ended) {
+                return true;
+            }
+        }
+        for (Contact contact : contacts) {
+            if (contact.lightBorrow != null && contact.vacated != null) {
+                return true;
+            }
+        }
+        return !debts.isEmpty();
+    }
+
     Contact contactWith(OpenFile file) {
         for (int i = contacts.size() - 1; i >= Math.max(0, contacts.size() - RECENT); i--) {
             if (contacts.get(i).file() == file) {

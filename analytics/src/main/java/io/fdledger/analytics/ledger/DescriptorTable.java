@@ -5,7 +5,6 @@ import io.fdledger.analytics.state.StateReader;
 import io.fdledger.analytics.state.StateWriter;
 import io.fdledger.schemas.event.Fact;
 import io.fdledger.schemas.event.Origin;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
@@ -78,13 +77,12 @@ public final class DescriptorTable {
 
     /** A copy of the chosen slots, in order. */
     public List<Slot> slots(Predicate<Slot> chosen) {
-        List<Slot> found = new ArrayList<>();
-        slots.forEach(slot -> {
-            if (chosen.test(slot)) {
-                found.add(slot);
-            }
-        });
-        return found;
+        return slots.matching(chosen, true);
+    }
+
+    /** As {@link #slots(Predicate)}, without those that came with a fork. It takes no time over them. */
+    public List<Slot> uninheritedSlots(Predicate<Slot> chosen) {
+        return slots.matching(chosen, false);
     }
 
     public @Nullable Reservation reservation(int fd) {
@@ -178,7 +176,12 @@ public final class DescriptorTable {
         out.number(version);
         out.number(calls);
         out.number(size());
-        slots.forEach(slot -> Slot.save(slot, out));
+        slots.forEach(null, (page, bits) -> {
+            for (long left = bits; left != 0; left &= left - 1) {
+                // Once restored, each table has slots of its own.
+                Slot.save(page.isFrozen() ? page.lowestOf(left).inherit() : page.lowestOf(left), out);
+            }
+        });
         reservations.save(out, reservation -> Reservation.save(reservation, out));
         out.all(Arrays.stream(closed).filter(Objects::nonNull).toList(), close -> close.save(out));
     }

@@ -70,8 +70,9 @@ public final class Ledger {
         timeline.sequence++;
         Origin at = event.origin();
         Fact fact = event.fact();
-        if (fact instanceof StreamFact streamFact) {
-            applyStream(at, streamFact);
+        Fact.Layer layer = fact.layer();
+        if (layer == Fact.Layer.STREAM) {
+            applyStream(at, (StreamFact) fact);
             return;
         }
         Task task = at.tid() == Origin.NO_TASK ? null : taskOf(at, fact);
@@ -80,16 +81,16 @@ public final class Ledger {
             at = identified(at, task, pace);
             step(pace);
         }
-        if (fact instanceof KernelFact kernelFact) {
-            applyKernel(at, task, pace, kernelFact);
+        if (layer == Fact.Layer.KERNEL) {
+            applyKernel(at, task, pace, (KernelFact) fact);
         } else if (fact instanceof TableFact.Exited exited) {
             lifecycles.exited(at, exited);
         } else if (fact instanceof TableFact.TableDropped dropped) {
             lifecycles.tableDropped(at, dropped.table());
-        } else if (task != null && fact instanceof TableFact tableFact) {
-            applyTable(at, task, tableFact);
-        } else if (task != null && fact instanceof CallFact callFact) {
-            applyCall(at, task, callFact);
+        } else if (task != null && layer == Fact.Layer.TABLE) {
+            applyTable(at, task, (TableFact) fact);
+        } else if (task != null) {
+            applyCall(at, task, (CallFact) fact);
         }
     }
 

@@ -17,6 +17,15 @@ public interface LedgerObserver {
     /** A call is over and all of it was seen. It still lists what it left unsettled. */
     default void onCallReturned(Task task, Call call) {}
 
+    /** Comes just before {@link #onCallReturned} of a call that returned an error. */
+    default void onCallFailed(Task task, Call call) {}
+
+    /**
+     * Comes just before {@link #onCallReturned} of a call that still has a reservation or a debt, or that closed a file
+     * which it had borrowed. Few do, so this hook and the last cost a rule far less than hearing of every call.
+     */
+    default void onCallUnsettled(Task task, Call call) {}
+
     /** A call is over, but some of it was not seen, so nothing follows from what it seems to have left undone. */
     default void onCallAbandoned(Task task, Call call) {}
 

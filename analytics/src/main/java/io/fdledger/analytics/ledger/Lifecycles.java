@@ -110,13 +110,13 @@ final class Lifecycles {
         DescriptorTable table = task.table;
         if (fact.exact()) {
             copies.reconcile(at, table, fact.open());
-        }
-        table.slots.forEach(slot -> {
-            if (fact.exact() && slot.fd() < Long.SIZE) {
+            for (Slot slot : table.slots.range(0, Long.SIZE - 1)) {
                 slot.cloexec = CloseOnExec.of((fact.cloexec() >>> slot.fd() & 1) != 0);
             }
-            if (slot.cloexec == CloseOnExec.UNKNOWN) {
-                slot.file.doubted = true;
+        }
+        table.slots.forEach(CloseOnExec.UNKNOWN, (page, bits) -> {
+            for (long left = bits; left != 0; left &= left - 1) {
+                page.lowestOf(left).file.doubted = true;
             }
         });
         tables.sweep(at, table, Slot.Departure.EXEC);

@@ -19,6 +19,8 @@ final class Observers implements LedgerObserver {
 
     private final Audience callEntered = audienceOf("onCallEntered");
     private final Audience callReturned = audienceOf("onCallReturned");
+    private final Audience callFailed = audienceOf("onCallFailed");
+    private final Audience callUnsettled = audienceOf("onCallUnsettled");
     private final Audience callAbandoned = audienceOf("onCallAbandoned");
     private final Audience reserved = audienceOf("onReserved");
     private final Audience reservationEnded = audienceOf("onReservationEnded");
@@ -84,6 +86,20 @@ final class Observers implements LedgerObserver {
     public void onCallReturned(Task task, Call call) {
         for (LedgerObserver observer : callReturned.members) {
             observer.onCallReturned(task, call);
+        }
+    }
+
+    @Override
+    public void onCallFailed(Task task, Call call) {
+        for (LedgerObserver observer : callFailed.members) {
+            observer.onCallFailed(task, call);
+        }
+    }
+
+    @Override
+    public void onCallUnsettled(Task task, Call call) {
+        for (LedgerObserver observer : callUnsettled.members) {
+            observer.onCallUnsettled(task, call);
         }
     }
 

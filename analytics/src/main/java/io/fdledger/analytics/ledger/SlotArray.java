@@ -1,20 +1,19 @@
 package io.fdledger.analytics.ledger;
 
+import io.fdledger.schemas.event.CloseOnExec;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
-import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Slots by number, in pages of 64, so that memory follows the slots in use and not the highest number. */
+/**
+ * Slots by number, in pages, so that memory follows the slots in use and not the highest number. A child shares its
+ * pages with its siblings until it needs a slot of its own, so that a fork of a large table allocates next to nothing.
+ */
 final class SlotArray {
-    private static final int PAGE_BITS = 6;
-
     /** Sorted by number, with no empty page but the first. */
-    private Page[] pages = {new Page(0)};
+    private SlotPage[] pages = {new SlotPage(0)};
 
     private int pageCount = 1;
     private int size;
@@ -22,19 +21,10 @@ final class SlotArray {
     /** No number below this is free. */
     private int firstMaybeFree;
 
-    private static final class Page {
-        final int number;
-        final @Nullable Slot[] slots = new Slot[Long.SIZE];
-        long filled;
-
-        Page(int number) {
-            this.number = number;
-        }
-
-        /** The slot at the lowest of these bits of {@link #filled}. */
-        Slot lowestOf(long bits) {
-            return Objects.requireNonNull(slots[Long.numberOfTrailingZeros(bits)]);
-        }
+    /** Takes a page's slots at once, which lets the processor fetch their files side by side. It must not change them. */
+    @FunctionalInterface
+    interface PageAction {
+        void accept(SlotPage page, long bits);
     }
 
     int size() {
@@ -43,32 +33,30 @@ final class SlotArray {
 
     @Nullable
     Slot get(int fd) {
-        int index = fd < 0 ? -1 : indexOf(fd >> PAGE_BITS);
-        return index < 0 ? null : pages[index].slots[fd % Long.SIZE];
+        int index = fd < 0 ? -1 : indexOf(fd >> SlotPage.BITS);
+        return index < 0 ? null : own(index).get(fd);
     }
 
     /** Adds a slot whose number is free. */
     void add(Slot slot) {
-        int index = indexOf(slot.fd() >> PAGE_BITS);
+        int index = indexOf(slot.fd() >> SlotPage.BITS);
         if (index < 0) {
             index = -index - 1;
             if (pageCount == pages.length) {
                 pages = Arrays.copyOf(pages, pageCount * 2);
             }
             System.arraycopy(pages, index, pages, index + 1, pageCount++ - index);
-            pages[index] = new Page(slot.fd() >> PAGE_BITS);
+            pages[index] = new SlotPage(slot.fd() >> SlotPage.BITS);
         }
-        pages[index].slots[slot.fd() % Long.SIZE] = slot;
-        pages[index].filled |= 1L << slot.fd();
+        own(index).add(slot);
         size++;
     }
 
     /** Removes a slot that is there. */
     void remove(int fd) {
-        int index = indexOf(fd >> PAGE_BITS);
-        Page page = pages[index];
-        page.slots[fd % Long.SIZE] = null;
-        page.filled &= ~(1L << fd);
+        int index = indexOf(fd >> SlotPage.BITS);
+        SlotPage page = own(index);
+        page.remove(fd);
         if (page.filled == 0 && index > 0) {
             System.arraycopy(pages, index + 1, pages, index, --pageCount - index);
             pages[pageCount] = pages[0];
@@ -86,12 +74,14 @@ final class SlotArray {
     /** A copy of the slots from {@code first} to {@code last}, inclusive, in order. */
     List<Slot> range(int first, int last) {
         List<Slot> found = new ArrayList<>(first <= 0 && last == Integer.MAX_VALUE ? size : 0);
-        int start = indexOf(Math.max(first, 0) >> PAGE_BITS);
+        int start = indexOf(Math.max(first, 0) >> SlotPage.BITS);
         for (int index = start < 0 ? -start - 1 : start;
-                index < pageCount && pages[index].number <= last >> PAGE_BITS;
+                index < pageCount && pages[index].number <= last >> SlotPage.BITS;
                 index++) {
-            for (Slot slot : pages[index].slots) {
-                if (slot != null && slot.fd() >= first && slot.fd() <= last) {
+            SlotPage page = own(index);
+            for (long left = page.filled; left != 0; left &= left - 1) {
+                Slot slot = page.lowestOf(left);
+                if (slot.fd() >= first && slot.fd() <= last) {
                     found.add(slot);
                 }
             }
@@ -99,52 +89,77 @@ final class SlotArray {
         return found;
     }
 
-    /** In order. The action must neither add nor remove slots. */
-    void forEach(Consumer<Slot> action) {
+    /** A copy of the chosen slots, in order. Inherited ones are looked at only if asked for. */
+    List<Slot> matching(Predicate<Slot> chosen, boolean inheritedToo) {
+        List<Slot> found = new ArrayList<>();
         for (int index = 0; index < pageCount; index++) {
-            Page page = pages[index];
-            for (long left = page.filled; left != 0; left &= left - 1) {
-                action.accept(page.lowestOf(left));
+            SlotPage page = pages[index];
+            for (long left = page.isFrozen() && !inheritedToo ? 0 : page.filled; left != 0; left &= left - 1) {
+                Slot slot = page.lowestOf(left);
+                if ((inheritedToo || slot.arrival() != Slot.Arrival.INHERITED) && chosen.test(slot)) {
+                    found.add(own(index).lowestOf(left));
+                }
             }
+        }
+        return found;
+    }
+
+    /** The slots that have this flag or, with none, all. */
+    void forEach(@Nullable CloseOnExec flag, PageAction action) {
+        for (int index = 0; index < pageCount; index++) {
+            action.accept(pages[index], flag == null ? pages[index].filled : pages[index].flagged(flag));
         }
     }
 
-    /** Fills this empty array with what the copier makes of another's slots, leaving out those for which it is null. */
-    void copyFrom(SlotArray original, Function<Slot, @Nullable Slot> copier) {
-        pages = new Page[original.pageCount];
+    /**
+     * Fills this empty array with another's slots.
+     *
+     * @param firstPage a bit for each of the first 64 numbers that is copied
+     * @param limit no number from this on is copied
+     */
+    void copyFrom(SlotArray original, long firstPage, long limit, boolean forChild) {
+        pages = new SlotPage[original.pageCount];
         pageCount = pages.length;
         for (int index = 0; index < pageCount; index++) {
-            Page source = original.pages[index];
-            Page page = new Page(source.number);
-            for (long left = source.filled; left != 0; left &= left - 1) {
-                Slot copy = copier.apply(source.lowestOf(left));
-                if (copy != null) {
-                    page.slots[Long.numberOfTrailingZeros(left)] = copy;
-                    page.filled |= Long.lowestOneBit(left);
-                }
-            }
-            pages[index] = page;
-            size += Long.bitCount(page.filled);
+            SlotPage source = original.pages[index];
+            long room = limit - ((long) source.number << SlotPage.BITS);
+            long bits = room >= Long.SIZE ? -1 : room <= 0 ? 0 : (1L << room) - 1;
+            // Every child uses its first page, so sharing that would only be a detour.
+            pages[index] = index > 0 && bits == -1 && forChild
+                    ? source.frozen()
+                    : source.copy(index == 0 ? bits & firstPage : bits, forChild);
+            size += Long.bitCount(pages[index].filled);
         }
         dropEmptyPages();
     }
 
-    /** Removes the chosen slots in order, and gives each to the action once it is out. */
-    void sweep(Predicate<Slot> chosen, Consumer<Slot> action) {
+    /** Removes the slots that have this flag or, with none, all. The action gets each page's once they are out. */
+    void sweep(@Nullable CloseOnExec flag, PageAction action) {
         firstMaybeFree = 0;
         for (int index = 0; index < pageCount; index++) {
-            Page page = pages[index];
-            for (long left = page.filled; left != 0; left &= left - 1) {
-                Slot slot = page.lowestOf(left);
-                if (chosen.test(slot)) {
-                    page.slots[Long.numberOfTrailingZeros(left)] = null;
-                    page.filled &= ~Long.lowestOneBit(left);
-                    size--;
-                    action.accept(slot);
-                }
+            SlotPage page = pages[index];
+            long bits = flag == null ? page.filled : page.flagged(flag);
+            if (bits != 0) {
+                pages[index] = page.without(bits);
+                size -= Long.bitCount(bits);
+                action.accept(page, bits);
             }
         }
         dropEmptyPages();
+    }
+
+    /** The page, ready for it or its slots to be changed. */
+    private SlotPage own(int index) {
+        SlotPage page = pages[index];
+        if (page.inheritance == null) {
+            return page;
+        }
+        if (page.isFrozen()) {
+            pages[index] = page.copy(page.filled, true);
+        } else {
+            page.inheritance = null;
+        }
+        return pages[index];
     }
 
     private void dropEmptyPages() {
@@ -160,7 +175,7 @@ final class SlotArray {
 
     private int scanForFree(int from) {
         for (int fd = from; fd >= 0; fd = (fd | (Long.SIZE - 1)) + 1) {
-            int index = indexOf(fd >> PAGE_BITS);
+            int index = indexOf(fd >> SlotPage.BITS);
             long free = index < 0 ? 1 : ~pages[index].filled >>> fd;
             if (free != 0) {
                 return fd + Long.numberOfTrailingZeros(free);
@@ -171,9 +186,10 @@ final class SlotArray {
 
     /** As {@link Arrays#binarySearch}. Tables are mostly dense, so a page usually stands at its own number. */
     private int indexOf(int pageNumber) {
-        if (pageNumber < pageCount && pages[pageNumber].number == pageNumber) {
-            return pageNumber;
-        }
+        return pageNumber < pageCount && pages[pageNumber].number == pageNumber ? pageNumber : search(pageNumber);
+    }
+
+    private int search(int pageNumber) {
         int low = 0;
         int high = pageCount - 1;
         while (low <= high) {

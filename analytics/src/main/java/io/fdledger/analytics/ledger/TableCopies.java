@@ -121,7 +121,8 @@ final class TableCopies {
         DescriptorTable original = fact.table() != 0 && timeline.guessesTableOf(task) ? tables.create() : task.table;
         DescriptorTable copy = tables.create();
         boolean shown = fact.size() != Fact.UNKNOWN;
-        tables.copySlots(original, copy, slot -> !shown || isCopied(slot.fd(), fact), forChild);
+        // The kernel's bit set shows only the first 64 slots.
+        tables.copySlots(original, copy, shown ? fact.open() : -1, shown ? fact.size() : Long.MAX_VALUE, forChild);
         for (long open = shown ? fact.open() : 0; open != 0; open &= open - 1) {
             int fd = Long.numberOfTrailingZeros(open);
             if (copy.slot(fd) == null) {
@@ -138,11 +139,6 @@ final class TableCopies {
         tables.place(copy, fact.table());
         observer.onTableCopied(at, task, original, copy);
         return copy;
-    }
-
-    /** The kernel's bit set shows only the first 64 slots. */
-    private static boolean isCopied(int fd, TableFact.Copied fact) {
-        return fd < fact.size() && (fd >= Long.SIZE || (fact.open() >>> fd & 1) != 0);
     }
 
     /** A slot that the copy has and the original, as the ledger has it, does not. */

@@ -6,7 +6,6 @@ import io.fdledger.analytics.state.StateWriter;
 import io.fdledger.schemas.event.CloseOnExec;
 import io.fdledger.schemas.event.Origin;
 import java.util.List;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Makes, finds and drops tables, and is the one place where a slot enters or leaves one. */
@@ -68,15 +67,15 @@ final class TableRegistry {
         hold(slot.file);
     }
 
-    /** Fills a new table with copies of another's chosen slots, each of which takes a reference. */
-    void copySlots(DescriptorTable original, DescriptorTable copy, Predicate<Slot> chosen, boolean forChild) {
-        copy.slots.copyFrom(original.slots, slot -> {
-            if (!chosen.test(slot)) {
-                return null;
+    /** Fills a new table as {@link SlotArray#copyFrom} does. Each slot takes a reference. */
+    void copySlots(DescriptorTable original, DescriptorTable copy, long firstPage, long limit, boolean forChild) {
+        copy.slots.copyFrom(original.slots, firstPage, limit, forChild);
+        copy.slots.forEach(null, (page, bits) -> {
+            for (long left = bits; left != 0; left &= left - 1) {
+                OpenFile file = page.lowestOf(left).file;
+                hold(file);
+                file.adjustCount(1);
             }
-            hold(slot.file);
-            slot.file.adjustCount(1);
-            return forChild ? slot.inherit() : slot.carryOver();
         });
         slots += copy.size();
     }
@@ -167,15 +166,18 @@ final class TableRegistry {
     void sweep(Origin at, DescriptorTable table, Slot.Departure how) {
         boolean exec = how == Slot.Departure.EXEC;
         boolean raced = exec && table.copiers > 0;
-        table.slots.sweep(slot -> !exec || slot.cloexec == CloseOnExec.SET, slot -> {
-            OpenFile file = slot.file;
-            file.doubted |= raced;
-            file.awaitedFlushes++;
-            letGo(at, file);
-            if (file.slots == 0) {
-                observer.onVacated(at, table, slot, how);
-            } else {
-                observer.onCopySwept(at, table, slot, how);
+        table.slots.sweep(exec ? CloseOnExec.SET : null, (page, bits) -> {
+            for (long left = bits; left != 0; left &= left - 1) {
+                Slot slot = page.lowestOf(left);
+                OpenFile file = slot.file;
+                file.doubted |= raced;
+                file.awaitedFlushes++;
+                letGo(at, file);
+                if (file.slots == 0) {
+                    observer.onVacated(at, table, slot, how);
+                } else {
+                    observer.onCopySwept(at, table, slot, how);
+                }
             }
         });
         table.forgetCloses();

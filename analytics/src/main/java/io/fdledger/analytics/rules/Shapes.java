@@ -50,10 +50,32 @@ public final class Shapes {
         if (path == null || !hasPath(target)) {
             return tight(slot);
         }
+        return masked(path.substring(0, endOfFirstFolders(path))) + "**"
+                + (target.kind() == FileKind.DIRECTORY ? "/" : extension(path));
+    }
+
+    /** A quick test that two targets which one call made have the same {@link #loose} shape. It may miss some that do. */
+    public static boolean areLooselyAlike(Target one, Target other) {
+        if (one.kind() != other.kind()) {
+            return false;
+        }
+        String path = one.name();
+        String otherPath = other.name();
+        if (path == null || otherPath == null || !hasPath(one) || !hasPath(other)) {
+            return Objects.equals(path, otherPath)
+                    && Objects.equals(one.peer(), other.peer())
+                    && Objects.equals(one.state(), other.state());
+        }
+        int folders = endOfFirstFolders(path);
+        return path.regionMatches(0, otherPath, 0, folders)
+                && folders == endOfFirstFolders(otherPath)
+                && extension(path).equals(extension(otherPath));
+    }
+
+    private static int endOfFirstFolders(String path) {
         int first = path.indexOf('/', 1);
         int second = first < 0 || path.charAt(0) != '/' ? -1 : path.indexOf('/', first + 1);
-        String folders = path.substring(0, (second >= 0 ? second : first) + 1);
-        return masked(folders) + "**" + (target.kind() == FileKind.DIRECTORY ? "/" : extension(path));
+        return (second >= 0 ? second : first) + 1;
     }
 
     public static boolean hasPath(Target target) {

@@ -1,56 +1,105 @@
 package io.fdledger.analytics.state;
 
-import java.util.LinkedHashMap;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A map that forgets its oldest entry when it is full, for things whose end a trace may never show. */
 public final class RecentMap<V> {
-    private final LinkedHashMap<Long, V> entries = new LinkedHashMap<>();
+    private final LongMap<Entry<V>> entries = new LongMap<>();
     private final int capacity;
+    private @Nullable Entry<V> oldest;
+    private @Nullable Entry<V> newest;
+
+    private static final class Entry<V> {
+        final long key;
+        final V value;
+
+        @Nullable
+        Entry<V> older;
+
+        @Nullable
+        Entry<V> newer;
+
+        Entry(long key, V value) {
+            this.key = key;
+            this.value = value;
+        }
+    }
 
     public RecentMap(int capacity) {
         this.capacity = capacity;
     }
 
     public @Nullable V get(long key) {
-        return entries.get(key);
+        Entry<V> entry = entries.get(key);
+        return entry == null ? null : entry.value;
     }
 
     /** Makes this the newest entry. */
     public void put(long key, V value) {
-        entries.remove(key);
-        entries.put(key, value);
+        Entry<V> entry = new Entry<>(key, value);
+        Entry<V> replaced = entries.put(key, entry);
+        if (replaced != null) {
+            unlink(replaced);
+        }
+        entry.older = newest;
+        if (newest == null) {
+            oldest = entry;
+        } else {
+            newest.newer = entry;
+        }
+        newest = entry;
         if (entries.size() > capacity) {
             removeOldest();
         }
     }
 
     public @Nullable V remove(long key) {
-        return entries.isEmpty() ? null : entries.remove(key);
+        Entry<V> entry = entries.isEmpty() ? null : entries.remove(key);
+        return entry == null ? null : unlink(entry);
     }
 
     public @Nullable V oldest() {
-        return entries.isEmpty() ? null : entries.values().iterator().next();
+        return oldest == null ? null : oldest.value;
     }
 
     public void removeOldest() {
-        entries.remove(entries.keySet().iterator().next());
+        remove(Objects.requireNonNull(oldest).key);
     }
 
     public void clear() {
         entries.clear();
+        oldest = null;
+        newest = null;
     }
 
     public void save(StateWriter out, Consumer<V> valueWriter) {
-        out.all(entries.entrySet(), entry -> {
-            out.number(entry.getKey());
-            valueWriter.accept(entry.getValue());
-        });
+        out.number(entries.size());
+        for (Entry<V> entry = oldest; entry != null; entry = entry.newer) {
+            out.number(entry.key);
+            valueWriter.accept(entry.value);
+        }
     }
 
     public void restore(StateReader in, Supplier<V> valueReader) {
         in.repeat(() -> put(in.number(), valueReader.get()));
+    }
+
+    private V unlink(Entry<V> entry) {
+        if (entry.older == null) {
+            oldest = entry.newer;
+        } else {
+            entry.older.newer = entry.newer;
+        }
+        if (entry.newer == null) {
+            newest = entry.older;
+        } else {
+            entry.newer.older = entry.older;
+        }
+        // A dead entry in the old generation would keep all later ones from being collected young.
+        entry.newer = null;
+        return entry.value;
     }
 }

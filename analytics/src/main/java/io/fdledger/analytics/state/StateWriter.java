@@ -3,10 +3,11 @@ package io.fdledger.analytics.state;
 import io.fdledger.schemas.event.Origin;
 import io.fdledger.schemas.event.Target;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.HashMap;
-import java.util.Map;
+import java.util.Collections;
+import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -20,17 +21,24 @@ public final class StateWriter {
     static final int FIRST_MENTION = 1;
     static final int FIRST_ID = 2;
 
-    /** Past this many, strings are forgotten and may be written again: a million paths would make the map slow. */
-    private static final int MOST_STRINGS_REMEMBERED = 16_384;
+    private static final int PIECE_BYTES = 1 << 17;
 
-    private final Map<String, Integer> strings = new HashMap<>();
+    private final StringIds strings = new StringIds();
     private final Mentions objects;
-    private int stringCount;
+    /** The pieces before the one being filled. Growing one array to hundreds of megabytes would double the time. */
+    private final List<byte[]> full = new ArrayList<>();
+
     private byte[] bytes = new byte[256];
     private int length;
 
+    /** For objects that have not been written before. */
     public StateWriter() {
-        this(new Mentions());
+        this(0);
+    }
+
+    /** @param round how many writers have written these objects before */
+    public StateWriter(long round) {
+        this(new Mentions(round));
         number(VERSION);
     }
 
@@ -40,11 +48,14 @@ public final class StateWriter {
 
     public void number(long value) {
         reserve(10);
+        byte[] into = bytes;
+        int at = length;
         long rest = (value << 1) ^ (value >> 63);
         for (; (rest & ~0x7FL) != 0; rest >>>= 7) {
-            bytes[length++] = (byte) (rest | 0x80);
+            into[at++] = (byte) (rest | 0x80);
         }
-        bytes[length++] = (byte) rest;
+        into[at] = (byte) rest;
+        length = at + 1;
     }
 
     public void integer(int value) {
@@ -60,15 +71,14 @@ public final class StateWriter {
             number(NULL);
             return;
         }
-        Integer id = strings.get(value);
-        number(id == null ? FIRST_MENTION : FIRST_ID + id);
-        if (id == null) {
-            if (strings.size() == MOST_STRINGS_REMEMBERED) {
-                strings.clear();
-            }
-            strings.put(value, stringCount++);
+        int id = strings.mention(value);
+        number(id == Mentions.NONE ? FIRST_MENTION : FIRST_ID + id);
+        if (id == Mentions.NONE) {
             byte[] encoded = value.getBytes(StandardCharsets.UTF_8);
-            block(encoded, encoded.length);
+            number(encoded.length);
+            reserve(encoded.length);
+            System.arraycopy(encoded, 0, bytes, length, encoded.length);
+            length += encoded.length;
         }
     }
 
@@ -129,23 +139,53 @@ public final class StateWriter {
         objects.beginSection();
         StateWriter section = new StateWriter(objects);
         sectionWriter.accept(section);
-        block(section.bytes, section.length);
+        List<byte[]> pieces = section.toPieces();
+        number(lengthOf(pieces));
+        endPiece();
+        full.addAll(pieces);
+    }
+
+    /** All that has been written, in arrays that are to be taken one after another. */
+    public List<byte[]> toPieces() {
+        endPiece();
+        return Collections.unmodifiableList(full);
     }
 
     public byte[] toBytes() {
-        return Arrays.copyOf(bytes, length);
+        return joined(toPieces());
     }
 
-    private void block(byte[] content, int size) {
-        number(size);
-        reserve(size);
-        System.arraycopy(content, 0, bytes, length, size);
-        length += size;
+    public static int lengthOf(List<byte[]> pieces) {
+        return Math.toIntExact(pieces.stream().mapToLong(piece -> piece.length).sum());
+    }
+
+    public static byte[] joined(List<byte[]> pieces) {
+        byte[] whole = new byte[lengthOf(pieces)];
+        int at = 0;
+        for (byte[] piece : pieces) {
+            System.arraycopy(piece, 0, whole, at, piece.length);
+            at += piece.length;
+        }
+        return whole;
     }
 
     private void reserve(int more) {
-        if (length + more > bytes.length) {
-            bytes = Arrays.copyOf(bytes, Math.max(length + more, length + length / 2));
+        if (more > bytes.length - length) {
+            makeRoom(more);
+        }
+    }
+
+    private void makeRoom(int more) {
+        endPiece();
+        if (more > bytes.length || bytes.length < PIECE_BYTES) {
+            bytes = new byte[Math.max(more, Math.min(2 * bytes.length, PIECE_BYTES))];
+        }
+    }
+
+    private void endPiece() {
+        if (length > 0) {
+            full.add(Arrays.copyOf(bytes, length));
+            length = 0;
         }
     }
 }

@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.fdledger.schemas.event.CloseOnExec;
 import io.fdledger.schemas.event.Origin;
 import io.fdledger.schemas.event.Target;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.TreeSet;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -18,20 +18,60 @@ class SlotArrayTest {
 
     @Test
     void aCopyAndASweepLeaveOutWholePages() {
-        SlotArray original = new SlotArray();
-        IntStream.range(0, 300)
-                .forEach(
-                        fd -> original.add(new Slot(fd, FILE, CloseOnExec.CLEAR, AT, null, Slot.Arrival.INSTALLED, 0)));
+        SlotArray original = tableOf(300, fd -> fd > 1 && fd < 199);
         SlotArray copy = new SlotArray();
-        List<Slot> swept = new ArrayList<>();
+        int[] swept = {0};
 
-        copy.copyFrom(original, slot -> slot.fd() < 200 ? slot.inherit() : null);
-        assertThat(copy.firstFree(0)).isEqualTo(200);
-        copy.sweep(slot -> slot.fd() > 1 && slot.fd() < 199, swept::add);
+        copy.copyFrom(original, ~1L, 200, true);
+        assertThat(copy.firstFree(1)).isEqualTo(200);
+        copy.sweep(CloseOnExec.SET, (page, bits) -> swept[0] += Long.bitCount(bits));
 
-        assertThat(swept).hasSize(197);
-        assertThat(copy.range(0, Integer.MAX_VALUE)).extracting(Slot::fd).containsExactly(0, 1, 199);
-        assertThat(List.of(copy.size(), copy.firstFree(0), original.size())).containsExactly(3, 2, 300);
+        assertThat(swept[0]).isEqualTo(197);
+        assertThat(copy.range(0, Integer.MAX_VALUE)).extracting(Slot::fd).containsExactly(1, 199);
+        assertThat(List.of(copy.size(), copy.firstFree(1), original.size())).containsExactly(2, 2, 300);
+    }
+
+    @Test
+    void noChangeToATableShowsInOneThatSharesItsPages() {
+        SlotArray parent = tableOf(200, fd -> fd == 130);
+        SlotArray first = childOf(parent);
+        SlotArray second = childOf(parent);
+        SlotArray grandchild = childOf(second);
+
+        first.get(70).cloexec = CloseOnExec.SET;
+        first.remove(71);
+        second.sweep(CloseOnExec.SET, (page, bits) -> {});
+        second.matching(slot -> slot.fd() == 131, true).get(0).cloexec = CloseOnExec.SET;
+        parent.get(72).cloexec = CloseOnExec.SET;
+        SlotArray third = childOf(parent);
+
+        assertThat(flaggedIn(first)).containsExactly(70, 130);
+        assertThat(flaggedIn(second)).containsExactly(131);
+        assertThat(flaggedIn(grandchild)).containsExactly(130);
+        assertThat(flaggedIn(third)).containsExactly(72, 130);
+        assertThat(third.get(71)).isNotNull().isNotSameAs(grandchild.get(71));
+        assertThat(third.matching(slot -> true, false)).isEmpty();
+        assertThat(parent.matching(slot -> true, false)).hasSize(200);
+    }
+
+    private static SlotArray tableOf(int size, IntPredicate flagged) {
+        SlotArray table = new SlotArray();
+        for (int fd = 0; fd < size; fd++) {
+            table.add(new Slot(fd, FILE, CloseOnExec.of(flagged.test(fd)), AT, null, Slot.Arrival.INSTALLED, 0));
+        }
+        return table;
+    }
+
+    private static SlotArray childOf(SlotArray parent) {
+        SlotArray child = new SlotArray();
+        child.copyFrom(parent, -1, Long.MAX_VALUE, true);
+        return child;
+    }
+
+    private static List<Integer> flaggedIn(SlotArray table) {
+        return table.matching(slot -> slot.cloexec() == CloseOnExec.SET, true).stream()
+                .map(Slot::fd)
+                .toList();
     }
 
     @Test

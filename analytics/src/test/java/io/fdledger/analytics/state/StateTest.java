@@ -57,7 +57,7 @@ class StateTest {
         Numerous outer = new Numerous() {};
         Numerous inner = new Numerous() {};
         for (int writer = 0; writer < 2; writer++) {
-            Mentions mentions = new Mentions();
+            Mentions mentions = new Mentions(writer);
             assertThat(mentions.mention(outer)).isEqualTo(Mentions.NONE);
             for (int section = 0; section < 2; section++) {
                 mentions.beginSection();

@@ -1,7 +1,9 @@
 package io.fdledger.jobs.ledger;
 
 import io.fdledger.analytics.rules.RuleSettings;
+import io.fdledger.analytics.state.StateWriter;
 import java.io.IOException;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -14,9 +16,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class StateCell {
     private @Nullable StreamState objects;
-    private byte @Nullable [] bytes;
+    private @Nullable List<byte[]> bytes;
 
-    private StateCell(@Nullable StreamState objects, byte @Nullable [] bytes) {
+    private StateCell(@Nullable StreamState objects, @Nullable List<byte[]> bytes) {
         this.objects = objects;
         this.bytes = bytes;
     }
@@ -26,19 +28,19 @@ final class StateCell {
     }
 
     static StateCell of(byte[] saved) {
-        return new StateCell(null, saved);
+        return new StateCell(null, List.of(saved));
     }
 
     /** The state, to be changed. It must not be kept beyond the current record or timer. */
     synchronized StreamState open(RuleSettings rules) throws IOException {
         if (objects == null) {
-            objects = StreamState.restore(Objects.requireNonNull(bytes), rules);
+            objects = StreamState.restore(StateWriter.joined(bytes()), rules);
         }
         bytes = null;
         return objects;
     }
 
-    synchronized byte[] bytes() {
+    synchronized List<byte[]> bytes() {
         if (bytes == null) {
             bytes = Objects.requireNonNull(objects).save();
         }

@@ -1,6 +1,8 @@
 package io.fdledger.jobs.ledger;
 
+import io.fdledger.analytics.state.StateWriter;
 import java.io.IOException;
+import java.util.List;
 import org.apache.flink.api.common.typeutils.SimpleTypeSerializerSnapshot;
 import org.apache.flink.api.common.typeutils.TypeSerializerSnapshot;
 import org.apache.flink.api.common.typeutils.base.TypeSerializerSingleton;
@@ -47,9 +49,11 @@ public final class StateCellSerializer extends TypeSerializerSingleton<StateCell
 
     @Override
     public void serialize(StateCell cell, DataOutputView target) throws IOException {
-        byte[] bytes = cell.bytes();
-        target.writeInt(bytes.length);
-        target.write(bytes);
+        List<byte[]> pieces = cell.bytes();
+        target.writeInt(StateWriter.lengthOf(pieces));
+        for (byte[] piece : pieces) {
+            target.write(piece);
+        }
     }
 
     @Override

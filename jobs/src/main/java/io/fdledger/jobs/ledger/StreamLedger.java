@@ -3,6 +3,7 @@ package io.fdledger.jobs.ledger;
 import io.fdledger.analytics.Analyzer;
 import io.fdledger.analytics.Gauges;
 import io.fdledger.analytics.rules.RuleSettings;
+import io.fdledger.analytics.state.StateWriter;
 import io.fdledger.ingest.sequence.StreamCursor;
 import io.fdledger.schemas.event.Batch;
 import io.fdledger.schemas.event.Event;
@@ -15,6 +16,7 @@ import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -125,11 +127,14 @@ final class StreamLedger {
         return new Event(Origin.ofStream(0, cursor.time()), fact);
     }
 
-    void writeTo(DataOutputStream out) throws IOException {
+    /** Writes all but the analyzer's bytes, which must follow. They are returned, since they may be too many to copy. */
+    List<byte[]> writeHeadTo(DataOutputStream out) throws IOException {
         writeBytes(out, stream.name().getBytes(StandardCharsets.UTF_8));
         writeBytes(out, stream.instance().getBytes(StandardCharsets.UTF_8));
         writeBytes(out, cursor.save());
-        writeBytes(out, analyzer == null ? new byte[0] : analyzer.save());
+        List<byte[]> rest = analyzer == null ? List.of() : analyzer.saveInPieces();
+        out.writeInt(StateWriter.lengthOf(rest));
+        return rest;
     }
 
     static StreamLedger readFrom(DataInputStream in, RuleSettings rules) throws IOException {

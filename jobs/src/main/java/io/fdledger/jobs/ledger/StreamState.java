@@ -11,6 +11,8 @@ import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
 
 /** All that the streaming job keeps for a stream, from its first batch until it is released and then forgotten. */
 final class StreamState {
@@ -111,7 +113,8 @@ final class StreamState {
         }
     }
 
-    byte[] save() {
+    /** In pieces, which {@link #restore} takes joined. */
+    List<byte[]> save() {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         try (DataOutputStream out = new DataOutputStream(bytes)) {
             out.writeInt(FORMAT_1);
@@ -119,11 +122,12 @@ final class StreamState {
             out.writeBoolean(released);
             out.writeLong(timerAt);
             tables.writeTo(out);
-            ledger.writeTo(out);
+            List<byte[]> pieces = new ArrayList<>(ledger.writeHeadTo(out));
+            pieces.add(0, bytes.toByteArray());
+            return pieces;
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
-        return bytes.toByteArray();
     }
 
     static StreamState restore(byte[] saved, RuleSettings rules) throws IOException {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.fdledger.analytics.rules.RuleSettings;
+import io.fdledger.analytics.state.StateWriter;
 import io.fdledger.jobs.kafka.EventRecord;
 import java.io.IOException;
 import java.util.List;
@@ -17,13 +18,13 @@ class StateCellTest {
         List<EventRecord> records = script.records();
         StateCell original = StateCell.of(new StreamState(script.stream(), RuleSettings.DEFAULTS));
         apply(records.subList(0, 2), original);
-        byte[] atCheckpoint = original.bytes().clone();
+        byte[] atCheckpoint = StateWriter.joined(original.bytes());
 
         StateCell copy = StateCellSerializer.INSTANCE.copy(original);
         Results ofCopy = apply(records, copy);
 
-        assertThat(original.bytes()).isEqualTo(atCheckpoint);
-        assertThat(copy.bytes()).isNotEqualTo(atCheckpoint);
+        assertThat(StateWriter.joined(original.bytes())).isEqualTo(atCheckpoint);
+        assertThat(StateWriter.joined(copy.bytes())).isNotEqualTo(atCheckpoint);
         assertThat(apply(records, original).findings).isNotEmpty().isEqualTo(ofCopy.findings);
     }
 

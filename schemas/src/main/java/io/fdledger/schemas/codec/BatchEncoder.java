@@ -35,14 +35,11 @@ public final class BatchEncoder {
     public void add(Event event) {
         writeOrigin(event.origin());
         Fact fact = event.fact();
-        if (fact instanceof CallFact call) {
-            CallFactCodec.write(call, out.branch(1));
-        } else if (fact instanceof KernelFact kernel) {
-            KernelFactCodec.write(kernel, out.branch(3));
-        } else if (fact instanceof TableFact table) {
-            TableFactCodec.write(table, out.branch(2));
-        } else {
-            StreamFactCodec.write((StreamFact) fact, out.branch(0));
+        switch (fact.layer()) {
+            case STREAM -> StreamFactCodec.write((StreamFact) fact, out.branch(0));
+            case CALL -> CallFactCodec.write((CallFact) fact, out.branch(1));
+            case TABLE -> TableFactCodec.write((TableFact) fact, out.branch(2));
+            case KERNEL -> KernelFactCodec.write((KernelFact) fact, out.branch(3));
         }
         count++;
     }

@@ -7,6 +7,10 @@ import org.jspecify.annotations.Nullable;
  * layer, then its {@link Returned}. Either end may be missing at the edge of a trace.
  */
 public sealed interface CallFact extends Fact {
+    @Override
+    default Layer layer() {
+        return Layer.CALL;
+    }
 
     /**
      * A thread entered a system call.

@@ -9,6 +9,10 @@ import org.jspecify.annotations.Nullable;
  * It is zero for a released file and {@link #UNKNOWN} if the probe does not read it.
  */
 public sealed interface KernelFact extends Fact {
+    @Override
+    default Layer layer() {
+        return Layer.KERNEL;
+    }
 
     /**
      * A file was made, with one reference. Whatever had its address before is gone.

@@ -6,6 +6,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Facts about the stream itself: what it can show, what it lost and what was there before it. */
 public sealed interface StreamFact extends Fact {
+    @Override
+    default Layer layer() {
+        return Layer.STREAM;
+    }
 
     /**
      * Opens a stream. A reader that learns more sends another, which replaces it.

@@ -7,6 +7,11 @@ import org.jspecify.annotations.Nullable;
  * {@code table}, the table is that of the origin's thread.
  */
 public sealed interface TableFact extends Fact {
+    @Override
+    default Layer layer() {
+        return Layer.TABLE;
+    }
+
     /** In place of a new descriptor's number where the tracer hides it. The ledger works it out. */
     int LOWEST_FREE = -2;
 

@@ -35,7 +35,7 @@ public final class CloseDuringFdget extends Rule {
     }
 
     @Override
-    public void onCallReturned(Task task, Call call) {
+    public void onCallUnsettled(Task task, Call call) {
         // One io_uring call runs many operations, each with borrows of its own.
         if (call.operation() == Operation.RING) {
             return;

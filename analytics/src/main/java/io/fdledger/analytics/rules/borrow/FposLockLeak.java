@@ -28,7 +28,7 @@ public final class FposLockLeak extends Rule {
     }
 
     @Override
-    public void onCallReturned(Task task, Call call) {
+    public void onCallUnsettled(Task task, Call call) {
         for (Debt debt : call.debts()) {
             if (debt.kind() == Debt.Kind.POSITION_LOCK) {
                 String message =

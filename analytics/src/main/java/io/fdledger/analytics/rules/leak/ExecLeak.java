@@ -124,13 +124,9 @@ public final class ExecLeak extends Rule {
         DescriptorTable table = task.table();
         LongMap<Suspect> suspects = Objects.requireNonNullElseGet(byTable.remove(table.serial()), LongMap::new);
         boolean fromShell = shellsInExec.remove(task.process().serial()) != null;
-        for (Slot slot : table.slots()) {
+        for (Slot slot : table.slots(ExecLeak::isSurvivor)) {
             Suspect earlier = suspects.get(slot.fd());
-            boolean survivor = slot.fd() >= Group.FIRST_OWN_FD
-                    && slot.cloexec() == CloseOnExec.CLEAR
-                    && slot.file().born();
-            if (survivor
-                    && (earlier == null || earlier.used)
+            if ((earlier == null || earlier.used)
                     && suspects.size() < MOST_PER_TABLE
                     && context.ledger().isVerified(slot)) {
                 Suspect suspect = new Suspect(
@@ -154,6 +150,12 @@ public final class ExecLeak extends Rule {
         if (!suspects.isEmpty()) {
             byTable.put(table.serial(), suspects);
         }
+    }
+
+    private static boolean isSurvivor(Slot slot) {
+        return slot.fd() >= Group.FIRST_OWN_FD
+                && slot.cloexec() == CloseOnExec.CLEAR
+                && slot.file().born();
     }
 
     @Override

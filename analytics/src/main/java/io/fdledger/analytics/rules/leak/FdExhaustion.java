@@ -39,8 +39,8 @@ public final class FdExhaustion extends Rule {
     }
 
     @Override
-    public void onCallReturned(Task task, Call call) {
-        if (call.error() == null || !(call.failedWith("EMFILE") || call.failedWith("ENFILE"))) {
+    public void onCallFailed(Task task, Call call) {
+        if (!call.failedWith("EMFILE") && !call.failedWith("ENFILE")) {
             return;
         }
         HostProcess process = task.process();

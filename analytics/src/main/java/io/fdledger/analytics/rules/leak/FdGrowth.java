@@ -102,13 +102,6 @@ public final class FdGrowth extends Rule {
     }
 
     @Override
-    public void onTableSwept(Origin at, DescriptorTable table, Slot.Departure how) {
-        if (how == Slot.Departure.TABLE_DROPPED) {
-            byTable.remove(table.serial());
-        }
-    }
-
-    @Override
     public void onExecuted(Origin at, Task task) {
         byTable.remove(task.table().serial());
     }
@@ -208,7 +201,7 @@ public final class FdGrowth extends Rule {
     private void attribute(HostProcess process, DescriptorTable table, Trend.Rise rise, List<Long> tickets) {
         long now = context.ledger().now();
         long span = now - rise.since();
-        Group.by(Group.madeIn(table), slot -> Group.keyOf(context, slot)).forEach((key, slots) -> {
+        Group.by(Group.madeIn(table), new SiteKeys(context)::of).forEach((key, slots) -> {
             Group site = new Group(key, key, true, slots);
             List<Slot> gained = slots.stream()
                     .filter(slot -> slot.filled().time() >= rise.since())

@@ -47,6 +47,8 @@ public final class FdLeak extends Rule {
     /** By table and site, the least recently closed first. */
     private final LongMap<Map<String, SiteHistory>> histories = new LongMap<>();
 
+    private final SiteKeys keys = new SiteKeys(context);
+
     private FdLeak(RuleContext context) {
         super(context);
     }
@@ -59,20 +61,14 @@ public final class FdLeak extends Rule {
                 sites = new LinkedHashMap<>();
                 histories.put(table.serial(), sites);
             }
-            String key = Group.keyOf(context, slot);
-            SiteHistory history = Objects.requireNonNullElseGet(sites.remove(key), SiteHistory::new);
+            String key = keys.of(slot);
+            SiteHistory history = sites.remove(key);
+            history = history == null ? new SiteHistory() : history;
             history.add(slot, table.callsSinceUse(slot));
             sites.put(key, history);
             if (sites.size() > MOST_SITES) {
                 sites.remove(sites.keySet().iterator().next());
             }
-        }
-    }
-
-    @Override
-    public void onTableSwept(Origin at, DescriptorTable table, Slot.Departure how) {
-        if (how == Slot.Departure.TABLE_DROPPED) {
-            histories.remove(table.serial());
         }
     }
 
@@ -116,12 +112,13 @@ public final class FdLeak extends Rule {
     }
 
     private void judge(Origin at, HostProcess process, boolean ended) {
-        if (!context.shows(Capability.CLOSES)) {
+        DescriptorTable table = process.table();
+        List<Slot> made = Group.madeIn(table);
+        if (made.isEmpty() || !context.shows(Capability.CLOSES)) {
             return;
         }
-        DescriptorTable table = process.table();
         Map<String, SiteHistory> sites = Objects.requireNonNullElse(histories.get(table.serial()), Map.of());
-        List<Group> groups = Group.of(context, Group.madeIn(table));
+        List<Group> groups = Group.of(context, made);
         Map<String, List<Slot>> bySite = new HashMap<>();
         groups.forEach(group -> bySite.computeIfAbsent(group.siteKey(), key -> new ArrayList<>())
                 .addAll(group.slots()));

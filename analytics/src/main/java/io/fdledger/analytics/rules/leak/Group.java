@@ -8,7 +8,6 @@ import io.fdledger.analytics.rules.Moments;
 import io.fdledger.analytics.rules.Phrases;
 import io.fdledger.analytics.rules.RuleContext;
 import io.fdledger.analytics.rules.Shapes;
-import io.fdledger.schemas.event.FileKind;
 import io.fdledger.schemas.event.Origin;
 import io.fdledger.schemas.result.Severity;
 import java.util.ArrayList;
@@ -27,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Open descriptors that seem to come from one place in a program.
  *
- * @param siteKey what the descriptors of that place share, closed ones too; see {@link #keyOf}
+ * @param siteKey what the descriptors of that place share, closed ones too; see {@link SiteKeys}
  * @param cause names the group in any run of the program
  * @param alike whether their names differ only in numbers, if at all
  * @param slots in the order of their descriptors
@@ -44,26 +43,10 @@ record Group(String siteKey, String cause, boolean alike, List<Slot> slots) {
     private static final Set<String> CODE_EXTENSIONS =
             Set.of(".jar", ".jmod", ".war", ".so", ".dll", ".pak", ".asar", ".egg");
 
-    /** The instruction that opened it, where the trace has stacks; else the loose shape of what it refers to. */
-    static String keyOf(RuleContext context, Slot slot) {
-        Origin opened = slot.file().born() ? slot.file().firstSeen() : slot.filled();
-        String function = slot.arrival() == Slot.Arrival.DISCOVERED ? null : Shapes.codeSite(context, opened);
-        if (function != null) {
-            return String.valueOf(opened.stack())
-                    .lines()
-                    .filter(frame -> frame.startsWith(function))
-                    .findFirst()
-                    .orElse(function);
-        }
-        // Without an address, only the call tells an accepted socket from a connected one.
-        boolean socket = slot.file().target().kind() == FileKind.SOCKET && slot.filledBy() != null;
-        return socket ? Shapes.loose(slot) + " from " + slot.filledBy() : Shapes.loose(slot);
-    }
-
     /** Splits slots by site and, within a site, sets apart any few runs of names that are alike. Largest first. */
     static List<Group> of(RuleContext context, Collection<Slot> slots) {
         List<Group> groups = new ArrayList<>();
-        by(slots, slot -> keyOf(context, slot)).forEach((key, ofSite) -> {
+        by(slots, new SiteKeys(context)::of).forEach((key, ofSite) -> {
             Map<String, List<Slot>> shapes = by(ofSite, Shapes::tight);
             long runs = shapes.values().stream()
                     .filter(run -> run.size() >= SMALLEST_ALIKE)
@@ -91,7 +74,7 @@ record Group(String siteKey, String cause, boolean alike, List<Slot> slots) {
 
     /** The slots that the table's own users made in the trace. */
     static List<Slot> madeIn(DescriptorTable table) {
-        return table.slots(slot -> isMade(slot) && slot.fd() >= FIRST_OWN_FD);
+        return table.uninheritedSlots(slot -> isMade(slot) && slot.fd() >= FIRST_OWN_FD);
     }
 
     /** All but the standard streams. */

@@ -32,7 +32,7 @@ final class ListedGrowth {
     }
 
     void listed(Origin at, HostProcess process) {
-        Map<String, List<Slot>> sites = Group.by(process.table().slots(), slot -> Group.keyOf(context, slot));
+        Map<String, List<Slot>> sites = Group.by(process.table().slots(), new SiteKeys(context)::of);
         Earlier first = earlier.get(process.serial());
         if (first == null) {
             Map<String, Integer> counts = new LinkedHashMap<>();

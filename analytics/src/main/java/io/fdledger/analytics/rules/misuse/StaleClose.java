@@ -55,7 +55,7 @@ public final class StaleClose extends Rule {
     }
 
     @Override
-    public void onCallReturned(Task task, Call call) {
+    public void onCallFailed(Task task, Call call) {
         ClosedSlot closed = Closes.explaining(task, call);
         if (closed == null) {
             return;

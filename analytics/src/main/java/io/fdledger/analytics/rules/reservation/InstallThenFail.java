@@ -29,9 +29,9 @@ public final class InstallThenFail extends Rule {
     }
 
     @Override
-    public void onCallReturned(Task task, Call call) {
+    public void onCallFailed(Task task, Call call) {
         // io_uring reports each descriptor in a completion, whatever the call that ran the request returns.
-        if (call.error() == null || call.operation() == Operation.RING || !call.isSystemCall()) {
+        if (call.operation() == Operation.RING || !call.isSystemCall()) {
             return;
         }
         for (Slot slot : call.filled()) {

@@ -40,8 +40,12 @@ public final class ReservationLeak extends Rule {
     }
 
     @Override
-    public void onCallReturned(Task task, Call call) {
-        fromOutside.returned(task, call);
+    public void onCallFailed(Task task, Call call) {
+        fromOutside.failed(task, call);
+    }
+
+    @Override
+    public void onCallUnsettled(Task task, Call call) {
         for (Reservation reservation : call.openReservations()) {
             String message = Phrases.ending(call) + " with descriptor " + reservation.fd() + " still reserved";
             leaks.report(

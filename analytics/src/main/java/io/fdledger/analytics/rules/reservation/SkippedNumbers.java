@@ -46,8 +46,8 @@ final class SkippedNumbers {
         this.leaks = new Tickets(context);
     }
 
-    void returned(Task task, Call call) {
-        if (call.error() == null || call.operation() != Operation.CONTROL || context.shows(Capability.RESERVATIONS)) {
+    void failed(Task task, Call call) {
+        if (call.operation() != Operation.CONTROL || context.shows(Capability.RESERVATIONS)) {
             return;
         }
         List<Origin> failed =

@@ -1,0 +1,97 @@
+package io.fdledger.analytics.ledger;
+
+import io.fdledger.schemas.event.CloseOnExec;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sixty-four neighbouring slots. A page is either one table's own, or frozen: then it stands in the tables of any number
+ * of children that have not touched it, and neither it nor its slots change.
+ */
+final class SlotPage {
+    static final int BITS = 6;
+
+    final int number;
+    private final @Nullable Slot[] slots = new Slot[Long.SIZE];
+
+    /** A bit for each slot that is there. */
+    long filled;
+
+    /** What a child would inherit of this page as it is now, if that has been worked out. A frozen page has itself. */
+    @Nullable
+    SlotPage inheritance;
+
+    /** Of a frozen page only: the slots that are closed on exec, and those of which that is not known. */
+    private long flagSet;
+
+    private long flagUnknown;
+
+    SlotPage(int number) {
+        this.number = number;
+    }
+
+    boolean isFrozen() {
+        return inheritance == this;
+    }
+
+    @Nullable
+    Slot get(int fd) {
+        return slots[fd % Long.SIZE];
+    }
+
+    /** The slot at the lowest of these bits of {@link #filled}. */
+    Slot lowestOf(long bits) {
+        return Objects.requireNonNull(slots[Long.numberOfTrailingZeros(bits)]);
+    }
+
+    void add(Slot slot) {
+        slots[slot.fd() % Long.SIZE] = slot;
+        filled |= 1L << slot.fd();
+    }
+
+    void remove(int fd) {
+        slots[fd % Long.SIZE] = null;
+        filled &= ~(1L << fd);
+    }
+
+    /** The bits of the slots that have this flag. */
+    long flagged(CloseOnExec flag) {
+        if (isFrozen() && flag != CloseOnExec.CLEAR) {
+            return flag == CloseOnExec.SET ? flagSet : flagUnknown;
+        }
+        long bits = 0;
+        for (long left = filled; left != 0; left &= left - 1) {
+            bits |= lowestOf(left).cloexec == flag ? Long.lowestOneBit(left) : 0;
+        }
+        return bits;
+    }
+
+    /** A page with slots of its own, for those of these bits that are filled. */
+    SlotPage copy(long bits, boolean forChild) {
+        SlotPage copy = new SlotPage(number);
+        for (long left = filled & bits; left != 0; left &= left - 1) {
+            copy.add(forChild ? lowestOf(left).inherit() : lowestOf(left).carryOver());
+        }
+        return copy;
+    }
+
+    /** A page with this one's other slots. */
+    SlotPage without(long bits) {
+        SlotPage rest = new SlotPage(number);
+        for (long left = filled & ~bits; left != 0; left &= left - 1) {
+            rest.add(isFrozen() ? lowestOf(left).inherit() : lowestOf(left));
+        }
+        return rest;
+    }
+
+    SlotPage frozen() {
+        if (inheritance == null) {
+            SlotPage copy = copy(filled, true);
+            copy.flagSet = flagged(CloseOnExec.SET);
+            copy.flagUnknown = flagged(CloseOnExec.UNKNOWN);
+            copy.inheritance = copy;
+            inheritance = copy;
+        }
+        return inheritance;
+    }
+}

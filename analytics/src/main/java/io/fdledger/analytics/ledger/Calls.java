@@ -6,7 +6,6 @@ import io.fdledger.schemas.event.Holder;
 import io.fdledger.schemas.event.Operation;
 import io.fdledger.schemas.event.Origin;
 import io.fdledger.schemas.event.Target;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Opens and closes calls, and settles what each leaves behind. */
@@ -173,8 +172,8 @@ final class Calls {
             if (slot != null && call.operation() != Operation.PROBE) {
                 use(at, task, call, slot);
             }
-            for (int fd : dealings == null ? List.<Integer>of() : dealings.unknownFds) {
-                Slot named = discoveries.usedBy(call, task.table, fd);
+            for (int i = 0; dealings != null && i < dealings.unknownFds.size(); i++) {
+                Slot named = discoveries.usedBy(call, task.table, dealings.unknownFds.get(i));
                 if (named != null) {
                     use(at, task, call, named);
                 }
@@ -215,12 +214,14 @@ final class Calls {
     private void end(Origin at, Task task, Call call, boolean endSeen) {
         call.returned = at;
         Dealings dealings = call.dealingsIfAny();
-        if (dealings != null && dealings.duplicate != null) {
-            duplicates.ended(at, task, call, call.error == null);
-        }
-        for (Slot slot : dealings == null ? List.<Slot>of() : dealings.named) {
-            slot.activeCalls--;
-            use(at, task, call, slot);
+        if (dealings != null) {
+            if (dealings.duplicate != null) {
+                duplicates.ended(at, task, call, call.error == null);
+            }
+            for (Slot slot : dealings.named) {
+                slot.activeCalls--;
+                use(at, task, call, slot);
+            }
         }
         if (!endSeen && call.slot != null && call.operation() != Operation.CLOSE) {
             // It was in use for as long as the thread lived.

@@ -26,7 +26,7 @@ public final class PerCall {
     }
 
     public boolean has(Call call) {
-        return byCall.get(call.serial()) != null;
+        return !byCall.isEmpty() && byCall.get(call.serial()) != null;
     }
 
     /** Cancels the call's latest step, and returns whether it had one. */

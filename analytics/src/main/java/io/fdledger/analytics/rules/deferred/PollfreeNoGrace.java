@@ -45,6 +45,9 @@ public final class PollfreeNoGrace extends Rule {
 
     @Override
     public void onCallReturned(Task task, Call call) {
+        if (!dying.has(call)) {
+            return;
+        }
         for (Origin woken : dying.take(call)) {
             context.report(new Occurrence(
                             Severity.WARNING, woken, "a poll wait queue was torn down, and no grace period followed")

@@ -58,6 +58,8 @@ public final class Main {
     public static void main(String[] args) {
         // Kafka and Flink format numbers and change case in the default locale, and break in Arabic and Turkish.
         Locale.setDefault(Locale.ROOT);
+        // Or picocli would look for Groovy, which opens every jar on the class path.
+        System.setProperty("picocli.disable.closures", "true");
         StandardOutput standardOutput = new StandardOutput();
         PrintWriter err = writerTo(new FileOutputStream(FileDescriptor.err), true);
         int code = run(writerTo(standardOutput, false), err, args);

@@ -17,6 +17,9 @@ import java.util.concurrent.Callable;
 
 /** The CPU time of {@code ingest}, the broker and {@code stream}, from a trace's text to its committed findings. */
 final class PipelineCost implements Benchmark {
+    /** The servers' compilers take some ten million events to settle. */
+    private static final int WARM_UP_ROUNDS = 3;
+
     private int streams;
 
     /** CPU seconds, and what the trace took in Kafka. */
@@ -52,7 +55,7 @@ final class PipelineCost implements Benchmark {
                         deliver(shop, job, findings, trace, expected),
                         ingest(shop, job, shop.smallTrace(), nextName()).cpu(),
                         shop.mawk(trace).cpu());
-                shop.repeat("warming up", 1, round);
+                shop.repeat("warming up", WARM_UP_ROUNDS, round);
                 List<Round> rounds = shop.repeat("CPU seconds, " + format, round);
                 double bytes = rounds.get(0).large().bytes();
                 rows.add(new Row(format + ": CPU time / mawk's", Samples.of(rounds, Round::ratio), Goal.atMost(5)));

@@ -15,6 +15,7 @@ import java.util.Map;
 
 /** The whole {@code replay} process over a folder of recordings, with two subtasks and with one. */
 final class ReplayScaling implements Benchmark {
+    private static final int PIECES = 25;
     private static final int RECORDINGS_PER_FORMAT = 100;
 
     private final Map<String, List<String>> expected = new HashMap<>();
@@ -24,7 +25,7 @@ final class ReplayScaling implements Benchmark {
     public List<Row> run(Workshop shop) throws Exception {
         Path folder = Files.createDirectory(shop.scratch().resolve("recordings"));
         for (Format format : Format.values()) {
-            Path piece = shop.piece(format);
+            Path piece = shop.piece(format, PIECES);
             List<String> findings = Answers.of(piece).findingsOf(piece.toString());
             lines += RECORDINGS_PER_FORMAT * Checks.linesIn(piece);
             for (int i = 0; i < RECORDINGS_PER_FORMAT; i++) {

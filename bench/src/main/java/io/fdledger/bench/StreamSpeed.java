@@ -51,6 +51,9 @@ final class StreamSpeed implements Benchmark {
     /** The streams take turns, each with this many events. */
     private static final int TURN = 1000;
 
+    /** With shorter streams, the second that any job takes to start and stop would flatter the ratio. */
+    private static final int PIECES = 8;
+
     private int jobs;
 
     @Override
@@ -63,7 +66,7 @@ final class StreamSpeed implements Benchmark {
                 EmbeddedBroker broker = EmbeddedBroker.start(folder.kafka());
                 EmbeddedFlink flink = EmbeddedFlink.start(folder.scratch(), everyCore)) {
             for (Format format : Format.values()) {
-                Path piece = shop.piece(format);
+                Path piece = shop.piece(format, PIECES);
                 Answers expected = Answers.of(piece);
                 KafkaSettings kafka =
                         KafkaSettings.of(broker.bootstrapServers()).withTopics(Topics.prefixed(format.toString()));

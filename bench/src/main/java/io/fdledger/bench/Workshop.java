@@ -17,9 +17,6 @@ import org.apache.flink.util.FileUtils;
 final class Workshop implements AutoCloseable {
     private static final int FULL_MEGABYTES = 500;
 
-    /** Of a large trace, for each of many streams or recordings. */
-    private static final int PIECES = 25;
-
     private final Path root;
     private final Inputs inputs;
     private final Path scratch;
@@ -59,8 +56,9 @@ final class Workshop implements AutoCloseable {
         return inputs.recording(format, megabytes);
     }
 
-    Path piece(Format format) throws IOException {
-        return inputs.start(large(format), PIECES);
+    /** The start of a large trace, for each of many streams or recordings. */
+    Path piece(Format format, int divisor) throws IOException {
+        return inputs.start(large(format), divisor);
     }
 
     Path smallTrace() {

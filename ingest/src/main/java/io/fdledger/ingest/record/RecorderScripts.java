@@ -29,8 +29,8 @@ public final class RecorderScripts {
         ProbeSet set = ProbeSet.choose(btf);
         return assemble("kernel.sh", "common.sh", "tracefs.sh")
                 .replace("@BTF_SHA256@", btf.sha256())
-                .replace("@CLOSE_CALL@", String.valueOf(set.architecture().closeCall()))
-                .replace("@DUP_CALLS@", set.architecture().dupCalls())
+                .replace("@CLOSE_CALL@", String.valueOf(set.processor().closeCall()))
+                .replace("@DUP_CALLS@", set.processor().dupCalls())
                 .replace("@STACK_EVENTS@", stacks ? GETS_AND_RESERVATIONS : "")
                 .replace("@TABLE_FIELDS@", set.tableAtExit())
                 .replace(

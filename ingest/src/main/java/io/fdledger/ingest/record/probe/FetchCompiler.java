@@ -27,7 +27,7 @@ import java.util.function.Predicate;
  */
 final class FetchCompiler {
     private final Btf btf;
-    private final Architecture architecture;
+    private final Processor processor;
     private final String function;
     private final BtfType prototype;
 
@@ -42,9 +42,9 @@ final class FetchCompiler {
         }
     }
 
-    FetchCompiler(Btf btf, Architecture architecture, String function) throws Unavailable {
+    FetchCompiler(Btf btf, Processor processor, String function) throws Unavailable {
         this.btf = btf;
-        this.architecture = architecture;
+        this.processor = processor;
         this.function = function;
         this.prototype = btf.function(function).orElseThrow(() -> new Unavailable("the kernel has no " + function));
     }
@@ -87,7 +87,7 @@ final class FetchCompiler {
         }
         return switch (name) {
             case "retval" -> Value.register(btf.type(prototype.target()), "$retval");
-            case "caller" -> Value.register(btf.type(0), architecture.returnAddress());
+            case "caller" -> Value.register(btf.type(0), processor.returnAddress());
             case "current" -> new Value(struct("task_struct"), "$current", true, 0);
             default -> parameter(name, 1, type -> pointsTo(type, name));
         };

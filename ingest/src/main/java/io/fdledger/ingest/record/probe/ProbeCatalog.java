@@ -19,16 +19,16 @@ final class ProbeCatalog {
     record Site(String event, boolean onReturn, String function, String fields) {}
 
     private final Btf btf;
-    private final Architecture architecture;
+    private final Processor processor;
     private final List<Site> sites = new ArrayList<>();
 
-    private ProbeCatalog(Btf btf, Architecture architecture) {
+    private ProbeCatalog(Btf btf, Processor processor) {
         this.btf = btf;
-        this.architecture = architecture;
+        this.processor = processor;
     }
 
-    static List<Site> sites(Btf btf, Architecture architecture) {
-        ProbeCatalog catalog = new ProbeCatalog(btf, architecture);
+    static List<Site> sites(Btf btf, Processor processor) {
+        ProbeCatalog catalog = new ProbeCatalog(btf, processor);
         catalog.files();
         catalog.slots();
         catalog.references();
@@ -83,12 +83,12 @@ final class ProbeCatalog {
         } else {
             entry(
                     "close_range",
-                    architecture.syscallEntry("close_range"),
+                    processor.syscallEntry("close_range"),
                     "first=pt_regs.%s:u32 last=pt_regs.%s:u32 flags=pt_regs.%s:x32"
                             .formatted(
-                                    architecture.syscallArgument(0),
-                                    architecture.syscallArgument(1),
-                                    architecture.syscallArgument(2)));
+                                    processor.syscallArgument(0),
+                                    processor.syscallArgument(1),
+                                    processor.syscallArgument(2)));
         }
     }
 

@@ -13,19 +13,19 @@ import java.util.Map;
  * @param missing the events that it cannot give, each with the reason
  * @param tableAtExit more fields for {@code exit_files}, should the self-test call for them; empty if there are none
  */
-public record ProbeSet(Architecture architecture, List<Probe> probes, Map<String, String> missing, String tableAtExit) {
+public record ProbeSet(Processor processor, List<Probe> probes, Map<String, String> missing, String tableAtExit) {
     /** A probe whose fields are in the syntax of {@code kprobe_events}. */
     public record Probe(String event, boolean onReturn, String function, String fields) {}
 
     public static ProbeSet choose(Btf btf) {
-        Architecture architecture = Architecture.of(btf)
+        Processor processor = Processor.of(btf)
                 .orElseThrow(
                         () -> new BadInputException("the kernel is for neither x86-64 nor arm64; record with strace."));
         List<Probe> probes = new ArrayList<>();
         Map<String, String> missing = new LinkedHashMap<>();
-        for (ProbeCatalog.Site site : ProbeCatalog.sites(btf, architecture)) {
+        for (ProbeCatalog.Site site : ProbeCatalog.sites(btf, processor)) {
             try {
-                String fields = new FetchCompiler(btf, architecture, site.function()).compile(site.fields());
+                String fields = new FetchCompiler(btf, processor, site.function()).compile(site.fields());
                 probes.add(new Probe(site.event(), site.onReturn(), site.function(), fields));
             } catch (Unavailable e) {
                 missing.putIfAbsent(site.event(), e.getMessage());
@@ -33,12 +33,12 @@ public record ProbeSet(Architecture architecture, List<Probe> probes, Map<String
         }
         // An event that shows only some of its functions would make the others' effects look like faults.
         probes.removeIf(probe -> missing.containsKey(probe.event()));
-        return new ProbeSet(architecture, probes, missing, tableAtExit(btf, architecture));
+        return new ProbeSet(processor, probes, missing, tableAtExit(btf, processor));
     }
 
-    private static String tableAtExit(Btf btf, Architecture architecture) {
+    private static String tableAtExit(Btf btf, Processor processor) {
         try {
-            return new FetchCompiler(btf, architecture, "exit_files").compile(ProbeCatalog.TABLE_AT_EXIT);
+            return new FetchCompiler(btf, processor, "exit_files").compile(ProbeCatalog.TABLE_AT_EXIT);
         } catch (Unavailable e) {
             return "";
         }

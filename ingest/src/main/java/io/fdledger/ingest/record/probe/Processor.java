@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** What probes must know of a processor. */
-public enum Architecture {
+public enum Processor {
     X86_64("orig_ax", "r15", "$stack0", "__x64_sys_", 3, "33 292"),
     ARM64("orig_x0", "pstate", "%lr", "__arm64_sys_", 57, "24");
 
@@ -16,7 +16,7 @@ public enum Architecture {
     private final int closeCall;
     private final String dupCalls;
 
-    Architecture(
+    Processor(
             String register,
             String otherRegister,
             String returnAddress,
@@ -32,7 +32,7 @@ public enum Architecture {
     }
 
     /** BTF does not name its architecture, but the saved registers give it away. */
-    public static Optional<Architecture> of(Btf btf) {
+    public static Optional<Processor> of(Btf btf) {
         return List.of(values()).stream()
                 .filter(it -> btf.hasField("pt_regs", it.register) && btf.hasField("pt_regs", it.otherRegister))
                 .findFirst();

@@ -62,11 +62,15 @@ final class Opening {
                 + (boot.isEmpty() ? "" : "@" + boot.substring(0, Math.min(boot.length(), BOOT_DIGITS)));
     }
 
-    /** The lines that describe the whole trace, which a reader needs again when the first file is gone. */
+    /**
+     * The lines that describe the whole trace, which a reader needs again when the first file is gone. A snapshot is
+     * stale by then, and would be sent as news.
+     */
     byte[] preamble() {
         return lines.stream()
                 .takeWhile(line ->
                         line.isBlank() || line.startsWith("#") || (line.startsWith("{") && line.contains("\"header\"")))
+                .filter(line -> !line.startsWith(NOTE + "fd ") && !line.startsWith(NOTE + "socket "))
                 .map(line -> line + "\n")
                 .collect(Collectors.joining())
                 .getBytes(StandardCharsets.ISO_8859_1);

@@ -1,5 +1,6 @@
 package io.fdledger.ingest.format;
 
+import io.fdledger.ingest.format.listing.RecorderNotes;
 import io.fdledger.ingest.text.Line;
 import io.fdledger.ingest.text.LogPrefix;
 import java.util.ArrayList;
@@ -19,6 +20,7 @@ public final class FormatDetection {
     private final List<Line> stripped = new ArrayList<>();
     private final List<LogPrefix> prefixes = new ArrayList<>();
     private int sampleGoal = SAMPLE_LINES;
+    private int notes;
     private long sampleBytes;
     private @Nullable TextFormat format;
 
@@ -35,9 +37,11 @@ public final class FormatDetection {
         }
         sample.add(line.copy());
         sampleBytes += line.end() - line.start();
+        // A recorder's snapshot must not crowd the tracer's own lines out of the sample.
+        notes += RecorderNotes.isNote(line) ? 1 : 0;
         if (sample.size() >= MAX_SAMPLE_LINES || sampleBytes >= MAX_SAMPLE_BYTES) {
             decide();
-        } else if (sample.size() >= sampleGoal) {
+        } else if (sample.size() - notes >= sampleGoal) {
             // A program may print much before the tracer's first line.
             sampleGoal *= 4;
             attempt();

@@ -5,6 +5,7 @@ import io.fdledger.ingest.format.avro.AvroFormat;
 import io.fdledger.ingest.format.ftrace.FtraceFormat;
 import io.fdledger.ingest.format.jsonl.JsonlFormat;
 import io.fdledger.ingest.format.listing.ListingFormat;
+import io.fdledger.ingest.format.listing.RecorderNotes;
 import io.fdledger.ingest.format.strace.StraceFormat;
 import io.fdledger.ingest.text.Line;
 import java.util.LinkedHashSet;
@@ -32,14 +33,20 @@ public final class Formats {
         }
     }
 
-    /** The text format with the given name or, with none, the one that recognizes most of the sample, if any does. */
+    /**
+     * The text format with the given name. With none, it is the one that a recorder names in the sample, or else the one
+     * that recognizes most of the sample, if any does.
+     */
     public static @Nullable TextFormat choose(@Nullable String formatName, List<Line> sample) {
+        String named = formatName != null ? formatName : RecorderNotes.tracerIn(sample);
+        for (TextFormat format : TEXT) {
+            if (format.name().equals(named)) {
+                return format;
+            }
+        }
         TextFormat best = null;
         int bestScore = 0;
         for (TextFormat format : TEXT) {
-            if (format.name().equals(formatName)) {
-                return format;
-            }
             int score = formatName == null && bestScore < sample.size() ? format.recognize(sample) : 0;
             if (score > bestScore) {
                 best = format;

@@ -24,12 +24,14 @@ now() { IFS=. read -r seconds _ < /proc/uptime && echo "$seconds"; }
 # Makes each line of its input a line of the stream: tagged KEYWORD
 tagged() { sed "s/^/# fdledger: $1 /"; }
 
+# describe_host TRACER
 describe_host() {
 	printf '# fdledger: %s\n' 'format 1' "kernel $(uname -r)" "arch $(uname -m)" "host $(uname -n)"
 	tagged boot 2> /dev/null < /proc/sys/kernel/random/boot_id
+	echo "# fdledger: tracer $1"
 }
 
-# list_descriptors /proc/PID...: prints pid, fd, octal flags and target. Three processes run, however many are listed.
+# list_descriptors [/proc/]PID...: prints pid, fd, octal flags and target. Three processes run, however many are listed.
 list_descriptors() (
 	cd /proc || exit
 	# Line breaks in a file's name must stay out of the stream. busybox sees to that unasked, and has no -q.

@@ -48,7 +48,7 @@ find_shippers() {
 
 # Tracing is on by now, so whatever changes while the snapshot is taken is among the events.
 print_header() {
-	describe_host
+	describe_host ftrace
 	[ -z "$stack_events" ] || echo '# fdledger: stacks on'
 	xargs < "$work/armed" | tagged events
 	echo "$excluded" | tagged excluded

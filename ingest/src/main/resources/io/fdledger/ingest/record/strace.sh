@@ -97,11 +97,6 @@ snapshot() {
 	list_descriptors $pids | tagged "$1fd"
 }
 
-print_header() {
-	describe_host
-	echo '# fdledger: tracer strace'
-}
-
 # Sends this process SIGTERM at the time limit. Forks twice, so that a command finds no child that it did not start.
 set_alarm() {
 	[ "$duration" ] || return 0
@@ -115,7 +110,7 @@ attach() {
 	for pid in $pids; do check_attachable "$pid"; done
 	# A named pipe's reader would take the moment between two writers for the end.
 	if [ -p "$output" ] && [ -w "$output" ]; then exec 9> "$output"; fi
-	{ print_header && snapshot ''; } > "$output" || die 3 "$output cannot be written."
+	{ describe_host strace && snapshot ''; } > "$output" || die 3 "$output cannot be written."
 	stopped=
 	trap 'stopped=yes; kill "$!" 2> /dev/null' INT TERM HUP
 	(set_alarm) 9>&-
@@ -141,7 +136,7 @@ hold_pipe() {
 run() {
 	require_command "$1"
 	strace -o /dev/null -e trace=none /bin/sh -c : || refuse "strace is not permitted to trace here."
-	(print_header && hold_pipe) > "$output" || die 3 "$output cannot be written."
+	(describe_host strace && hold_pipe) > "$output" || die 3 "$output cannot be written."
 	(set_alarm)
 	set -f
 	# shellcheck disable=SC2086 # a list of options

@@ -1,11 +1,8 @@
 package io.fdledger.ingest.format.ftrace;
 
-import io.fdledger.ingest.format.listing.Targets;
-import io.fdledger.ingest.syscall.Constants;
+import io.fdledger.ingest.format.listing.Row;
 import io.fdledger.ingest.text.Bytes;
 import io.fdledger.ingest.text.Line;
-import io.fdledger.schemas.event.CloseOnExec;
-import io.fdledger.schemas.event.Fact;
 import io.fdledger.schemas.event.Origin;
 import io.fdledger.schemas.event.StreamFact;
 import java.nio.charset.StandardCharsets;
@@ -55,7 +52,8 @@ final class Comments {
     /** Whether it is a comment that only a kernel trace has. */
     static boolean isOurs(Line line) {
         return isComment(line)
-                && (line.toString().startsWith(NOTE) || line.toString().startsWith("# tracer: "));
+                && (line.toString().startsWith(NOTE + "events ")
+                        || line.toString().startsWith("# tracer: "));
     }
 
     static boolean isPreamble(String text) {
@@ -104,7 +102,7 @@ final class Comments {
                         .filter(Objects::nonNull)
                         .forEach(coverage::declare);
             case "note" -> advise(value);
-            case "fd" -> row(value.split("\t", 4), line);
+            case "fd" -> row(Row.ofTabSeparated(value), line);
             case "lost" -> losses.total(line, numberFrom(value, 0));
             case "missed" -> {
                 String event = value.split(" ", 2)[0];
@@ -118,21 +116,16 @@ final class Comments {
         }
     }
 
-    private void row(String[] columns, long line) {
-        try {
-            int pid = Integer.parseInt(columns[0]);
-            boolean cloexec = (Long.parseLong(columns[2], 8) & Constants.O_CLOEXEC) != 0;
-            Fact row = new StreamFact.Listed(
-                    Integer.parseInt(columns[1]), Targets.named(columns[3]), CloseOnExec.of(cloexec));
-            if (listing != null && listing.pid() != pid) {
-                endListing();
-            }
-            listing = new Origin(0, line, losses.time(), pid, pid, null, null, null);
-            out.emit(listing, row);
-        } catch (NumberFormatException | ArrayIndexOutOfBoundsException e) {
+    private void row(@Nullable Row row, long line) {
+        if (row == null) {
             throw new MalformedRecord(
                     "a snapshot row has a pid, a descriptor, octal flags and a target, with tabs between");
         }
+        if (listing != null && listing.pid() != row.pid()) {
+            endListing();
+        }
+        listing = new Origin(0, line, losses.time(), row.pid(), row.pid(), null, null, null);
+        out.emit(listing, new StreamFact.Listed(row.fd(), row.target(), row.cloexec()));
     }
 
     private void advise(String text) {

@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RecorderNotes {
     private static final byte[] MARK = Bytes.of("# fdledger: ");
+    private static final byte[] TRACER = Bytes.of("# fdledger: tracer ");
     private static final String FINAL = "final ";
 
     private final Map<String, String> values = new HashMap<>();
@@ -37,6 +38,16 @@ public final class RecorderNotes {
 
     public static boolean isNote(Line line) {
         return Bytes.startsWith(line.bytes(), line.start(), line.end(), MARK);
+    }
+
+    /** The tracer that the first {@code tracer} note among these lines names, if there is one. */
+    public static @Nullable String tracerIn(List<Line> lines) {
+        for (Line line : lines) {
+            if (Bytes.startsWith(line.bytes(), line.start(), line.end(), TRACER)) {
+                return line.toString().substring(TRACER.length).strip();
+            }
+        }
+        return null;
     }
 
     /** Reads a line that {@link #isNote} accepts, and returns false if it is malformed. Unknown keywords are fine. */

@@ -11,11 +11,11 @@ import org.jspecify.annotations.Nullable;
  * @param pid {@link Origin#NO_TASK} if the row does not say
  * @param fd {@link Fact#NO_FD} for what else {@code lsof} lists, such as mappings
  */
-record Row(int pid, @Nullable String comm, int fd, Target target, CloseOnExec cloexec) {
+public record Row(int pid, @Nullable String comm, int fd, Target target, CloseOnExec cloexec) {
     private static final int COLUMNS = 4;
 
     /** Reads a row of pid, fd, octal flags and target, separated by tabs, or returns null. */
-    static @Nullable Row ofTabSeparated(String line) {
+    public static @Nullable Row ofTabSeparated(String line) {
         String[] columns = line.split("\t", COLUMNS);
         if (columns.length < COLUMNS) {
             return null;

@@ -28,10 +28,9 @@ public final class StraceFormat implements TextFormat {
                     || Syscalls.exists(entry.call().name());
         });
         for (Line line : sample) {
-            if (RecorderNotes.isNote(line) && line.toString().endsWith(": tracer " + NAME)) {
-                return sample.size();
+            if (!RecorderNotes.isNote(line)) {
+                reader.read(line);
             }
-            reader.read(line);
         }
         reader.idle();
         return sawCall[0] ? (int) tally.totals().understood() : 0;

@@ -88,6 +88,7 @@ final class CallDecoder {
         if (call.form() == Form.CLOSE && fd != Fact.NO_FD) {
             out.accept(new TableFact.Vacated(fd, 0));
         } else if (operation == Operation.EXIT) {
+            task.signedOff = true;
             tasks.exited(task, call.form() == Form.EXIT_PROCESS);
             return;
         }

@@ -39,7 +39,7 @@ final class Kinship {
 
     /** The entry is held back, and what it says may be used before its turn. */
     void foresee(Entry held) {
-        clues.add(held, held.tid != Entry.BARE && tasks.get(held.tid) == null);
+        clues.add(held, held.tid != Entry.BARE && tasks.of(held) == null);
     }
 
     /** The held entry has had its turn. */
@@ -103,7 +103,7 @@ final class Kinship {
         }
         return entry.tid != Entry.BARE
                 && (entry.name.matters() || mayBeNewborn(entry))
-                && tasks.get(entry.tid) == null
+                && tasks.of(entry) == null
                 && !leaders.contains(entry.tid)
                 && !clues.spawnResults.containsKey(entry.tid);
     }
@@ -116,7 +116,7 @@ final class Kinship {
     /** The task that an entry belongs to, or null if it has ended and there is nothing left to say. */
     @Nullable
     Task ownerOf(Entry entry) {
-        Task task = entry.tid == Entry.BARE ? onlyTask(entry) : tasks.get(entry.tid);
+        Task task = entry.tid == Entry.BARE ? onlyTask(entry) : tasks.of(entry);
         if (entry.kind == Entry.Kind.RESUMED && entry.call().form() == Form.EXEC && task != null) {
             // An exec ends under the leader's id, whichever thread began it.
             for (Task thread : task.isIn(Operation.EXEC) ? Set.<Task>of() : task.group.threads) {
@@ -124,6 +124,9 @@ final class Kinship {
             }
         } else if (task == null && entry.tid != Entry.BARE) {
             task = introduce(entry);
+        }
+        if (task != null && (entry.kind == Entry.Kind.EXITED || entry.kind == Entry.Kind.KILLED)) {
+            task.signedOff = true;
         }
         return task == null || task.endedAt != 0 ? null : task;
     }
@@ -197,12 +200,19 @@ final class Kinship {
             return null;
         }
         for (Task parent : leaders.contains(tid) || knownPids.containsKey(tid) ? Set.<Task>of() : tasks.spawning()) {
-            Entry ending = clues.resumedSpawns.get(parent.tid);
-            if (parent.unfinished != null && tid > parent.tid && (ending == null || !namesTracedTask(ending, parent))) {
+            if (parent.unfinished != null && mayBeSpawning(parent, tid)) {
                 return spawnEarly(parent, parent.unfinished, entry);
             }
         }
         return adopt(tid);
+    }
+
+    private boolean mayBeSpawning(Task parent, int tid) {
+        Entry ending = clues.resumedSpawns.get(parent.tid);
+        if (ending != null && namesTracedTask(ending, parent)) {
+            return ending.resultTask() == tid;
+        }
+        return tid > parent.tid;
     }
 
     private Task spawnEarly(Task parent, Entry call, Entry childsLine) {
@@ -212,6 +222,12 @@ final class Kinship {
     }
 
     private Task adopt(int tid) {
+        Task former = tasks.get(tid);
+        if (former != null && former.group.threads.isEmpty()) {
+            // The id's last process is over, so what was known or guessed of that says nothing of this one.
+            coverage.unexplainedTask();
+            return tasks.adopt(tid, new Task.Group(tid, Origin.NO_TASK));
+        }
         if (bare != null
                 && bare.tid == Origin.UNNAMED_TASK
                 && bare.endedAt == 0

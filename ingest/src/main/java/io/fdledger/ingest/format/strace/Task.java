@@ -27,6 +27,9 @@ final class Task {
     /** The count of entries at its end; zero while it lives. */
     long endedAt;
 
+    /** Whether a line of its own showed its end. One that ended with its process may yet begin a call. */
+    boolean signedOff;
+
     Task(int tid, Group group, @Nullable String comm) {
         this.tid = tid;
         this.group = group;

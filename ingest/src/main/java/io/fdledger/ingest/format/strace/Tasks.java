@@ -61,6 +61,13 @@ final class Tasks {
         return task;
     }
 
+    /** The task that a line names, or null if it is a new one, which may have the id of one that has just ended. */
+    @Nullable
+    Task of(Entry entry) {
+        Task task = get(entry.tid);
+        return task != null && task.signedOff && entry.beginsCall() ? null : task;
+    }
+
     /** Oldest first. */
     Set<Task> alive() {
         return alive;

@@ -70,6 +70,36 @@ class KinshipTest {
                 .containsExactly("7/7 -3", "7/7 copy", "7/7 child 8", "8/8 -4", "7/7 exit all", "8/8 -5");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"exit_group(0) = ?", "+++ killed by SIGKILL +++"})
+    void anIdThatComesBackWithNoSpawnIsANewProcess(String end) {
+        assertThat(Events.of("7 fork() = 8\n8 " + end + "\n8 close(3) = 0\n").changes())
+                .containsExactly("7/7 child 8", "8/8 exit all", "8/8 -3");
+    }
+
+    @Test
+    void aThreadThatEndedWithItsProcessMayStillPrintACall() {
+        assertThat(Events.of("""
+                7 clone(flags=CLONE_FILES|CLONE_THREAD) = 8
+                7 exit_group(0) = ?
+                8 close(3) = 0
+                8 +++ exited with 0 +++
+                7 +++ exited with 0 +++
+                """).changes()).containsExactly("7/7 thread 8 sharing", "7/7 exit all");
+    }
+
+    @Test
+    void aChildWithAReusedIdMayPrintBeforeItsParentsResult() {
+        assertThat(Events.of("""
+                7 fork() = 8
+                8 exit_group(0) = ?
+                7 vfork( <unfinished ...>
+                8 close(3) = 0
+                7 <... vfork resumed>) = 8
+                """).changes())
+                .containsExactly("7/7 child 8", "8/8 exit all", "7/7 copy", "7/7 child 8", "8/8 -3");
+    }
+
     @Test
     void anExecFromAThreadEndsUnderTheLeadersId() {
         assertThat(Events.of("""

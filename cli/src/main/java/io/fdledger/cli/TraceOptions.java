@@ -17,7 +17,12 @@ public final class TraceOptions {
                     + " or saved output of lsof or of ls -l /proc/PID/fd.")
     private @Nullable Path snapshot;
 
+    private @Nullable ReadOptions options;
+
     public ReadOptions readOptions() {
-        return new ReadOptions(format, snapshot);
+        if (options == null) {
+            options = new ReadOptions(format, snapshot).reusable();
+        }
+        return options;
     }
 }

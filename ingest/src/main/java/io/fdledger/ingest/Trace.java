@@ -46,7 +46,7 @@ public final class Trace implements AutoCloseable {
     /** Opens a file, a compressed file, the folder or prefix of {@code strace -ff}, or {@code -} for standard input. */
     public static Trace open(String argument, ReadOptions options) {
         Formats.check(options.format());
-        Snapshot snapshot = Snapshot.read(options.snapshot());
+        Snapshot snapshot = options.readSnapshot();
         Trace trace = new Trace(Source.open(argument), options, snapshot);
         try {
             trace.identify();

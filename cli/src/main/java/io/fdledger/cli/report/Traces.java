@@ -2,7 +2,7 @@ package io.fdledger.cli.report;
 
 import io.fdledger.ingest.ReadOptions;
 import io.fdledger.ingest.Trace;
-import java.io.File;
+import io.fdledger.ingest.source.Source;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -42,24 +42,19 @@ public final class Traces implements AutoCloseable {
     private List<Trace> openPair(String earlier, String later, ReadOptions options) {
         Trace first = hold(earlier, options);
         // A pipe cannot be opened twice, so a listing is its snapshot whatever it turns out to hold.
-        if (!first.isListing() || !isPipe(later)) {
+        if (!first.isListing() || !Source.isPipe(later)) {
             Trace second = hold(later, options);
             if (!first.isListing() || !second.isListing()) {
                 return List.of(first, second);
             }
         }
         return List.of(
-                hold(later, new ReadOptions(options.format(), first.files().get(0))));
+                hold(later, new ReadOptions(options.format(), first.files().get(0), first.name())));
     }
 
     private Trace hold(String name, ReadOptions options) {
         Trace trace = Trace.open(name, options);
         held.add(trace);
         return trace;
-    }
-
-    private static boolean isPipe(String name) {
-        File file = new File(name);
-        return name.equals("-") || (file.exists() && !file.isFile() && !file.isDirectory());
     }
 }

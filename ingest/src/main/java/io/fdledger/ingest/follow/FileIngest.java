@@ -16,10 +16,12 @@ final class FileIngest {
 
     private final Context context;
     private final Path path;
+    private final Snapshot snapshot;
 
-    FileIngest(Context context, Path path) {
+    FileIngest(Context context, Path path, Snapshot snapshot) {
         this.context = context;
         this.path = path;
+        this.snapshot = snapshot;
     }
 
     /** Returns when stopped, or when the file that it waits for is made as a pipe. */
@@ -28,17 +30,17 @@ final class FileIngest {
         String input = path.toAbsolutePath().normalize() + (name == null ? "" : " as " + name);
         try (BookmarkFile bookmarks = context.bookmarkOf(input)) {
             Bookmark saved = bookmarks.load();
-            Snapshot snapshot = Snapshot.read(context.options().read().snapshot());
+            Snapshot due = snapshot;
             for (Path first = path; first != null && !context.isStopping(); ) {
                 Bookmark start = saved != null ? saved : awaitStart(first);
                 if (start == null) {
                     return;
                 }
-                try (FollowedStream stream = new FollowedStream(context, path, bookmarks, start, snapshot)) {
+                try (FollowedStream stream = new FollowedStream(context, path, bookmarks, start, due)) {
                     first = stream.follow();
                 }
                 saved = null;
-                snapshot = Snapshot.NONE;
+                due = Snapshot.NONE;
             }
         } catch (IOException e) {
             throw Source.unreadable(path.toString(), e);

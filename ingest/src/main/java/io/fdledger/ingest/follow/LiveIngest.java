@@ -20,10 +20,14 @@ public final class LiveIngest {
         context = new Context(publisher, options, notices);
     }
 
-    /** Refuses what cannot be followed, without reading it. */
+    /** Refuses what cannot be followed, without reading it. It reads the snapshot: see {@link ReadOptions#reusable}. */
     public static void check(String input, ReadOptions options) {
+        checkInput(input, options);
+        options.readSnapshot();
+    }
+
+    private static void checkInput(String input, ReadOptions options) {
         Formats.check(options.format());
-        Snapshot.read(options.snapshot());
         Path path = Path.of(input).toAbsolutePath();
         if (Files.isDirectory(path)) {
             throw new BadInputException(input + " is a folder; only a file, a pipe or standard input can be followed.");
@@ -35,24 +39,25 @@ public final class LiveIngest {
 
     /** Follows a path, or {@code -} for standard input, until {@link #stop} or, for a pipe, its end. */
     public void run(String input) {
-        check(input, context.options().read());
+        checkInput(input, context.options().read());
         Path path = Path.of(input);
         if (input.equals("-")) {
             run("standard input", System.in);
             return;
         }
+        Snapshot snapshot = context.options().read().readSnapshot();
         if (!Pipe.isAt(path)) {
-            new FileIngest(context, path).run();
+            new FileIngest(context, path, snapshot).run();
         }
         // What did not exist at first may have turned out to be a pipe.
         if (Pipe.isAt(path) && !context.isStopping()) {
-            new PipeIngest(context, input, () -> new FileInputStream(path.toFile())).run();
+            new PipeIngest(context, input, snapshot, () -> new FileInputStream(path.toFile())).run();
         }
     }
 
     /** Follows input that cannot be read again, until {@link #stop} or its end. The label names it in messages. */
     public void run(String label, InputStream input) {
-        new PipeIngest(context, label, () -> input).run();
+        new PipeIngest(context, label, context.options().read().readSnapshot(), () -> input).run();
     }
 
     /** Makes {@code run} return within seconds. The stream is left open, for a later run to go on with. */

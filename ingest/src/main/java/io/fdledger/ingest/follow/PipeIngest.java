@@ -20,14 +20,16 @@ final class PipeIngest {
 
     private final Context context;
     private final String label;
+    private final Snapshot snapshot;
     private final Callable<InputStream> opener;
     private final List<byte[]> records = new ArrayList<>();
     private long dropped;
     private boolean dropping;
 
-    PipeIngest(Context context, String label, Callable<InputStream> opener) {
+    PipeIngest(Context context, String label, Snapshot snapshot, Callable<InputStream> opener) {
         this.context = context;
         this.label = label;
+        this.snapshot = snapshot;
         this.opener = opener;
     }
 
@@ -68,7 +70,6 @@ final class PipeIngest {
             file.save(start);
             context.tell("Following " + label + " as the stream "
                     + start.stream().name() + (resumed ? ", which goes on after a gap." : "."));
-            Snapshot snapshot = Snapshot.read(context.options().read().snapshot());
             LiveStream stream = new LiveStream(context, label, start, snapshot, records::add);
             stream.feed(first, first.length);
             while (isOpen(pipe)) {

@@ -1,6 +1,7 @@
 package io.fdledger.ingest.source;
 
 import io.fdledger.ingest.BadInputException;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -47,6 +48,12 @@ public final class Source implements AutoCloseable {
             source.close();
             throw e;
         }
+    }
+
+    /** Whether the argument names something that can be read only once. */
+    public static boolean isPipe(String argument) {
+        File file = new File(argument);
+        return argument.equals(STANDARD_INPUT) || (file.exists() && !file.isFile() && !file.isDirectory());
     }
 
     /** Says in one sentence why a file could not be read. */

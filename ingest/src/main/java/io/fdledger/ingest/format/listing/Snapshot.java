@@ -34,9 +34,11 @@ public final class Snapshot {
 
     /** Reads a listing; with no file, there is no snapshot. */
     public static Snapshot read(@Nullable Path file) {
-        if (file == null) {
-            return NONE;
-        }
+        return file == null ? NONE : read(file, file.toString());
+    }
+
+    /** Reads a listing that messages call by this name. */
+    public static Snapshot read(Path file, String name) {
         List<Event> rows = new ArrayList<>();
         LineTally tally = new LineTally();
         ListingParser parser = new ListingParser(rows::add, tally);
@@ -61,14 +63,14 @@ public final class Snapshot {
             splitter.finish();
             parser.finish();
             if (rows.isEmpty()) {
-                throw new BadInputException(file + " lists no descriptors: a snapshot is saved output of lsof or of"
+                throw new BadInputException(name + " lists no descriptors: a snapshot is saved output of lsof or of"
                         + " ls -l /proc/PID/fd, or tab-separated pid, fd, octal flags and target.");
             }
             String damage = content.damage();
             return new Snapshot(
-                    rows, damage != null ? Content.incomplete(file.toString(), damage) : skipped(file, tally.totals()));
+                    rows, damage != null ? Content.incomplete(name, damage) : skipped(name, tally.totals()));
         } catch (IOException e) {
-            throw Source.unreadable(file.toString(), e);
+            throw Source.unreadable(name, e);
         }
     }
 
@@ -87,10 +89,10 @@ public final class Snapshot {
         return rows.isEmpty() ? sink : new Insertion(sink);
     }
 
-    private static @Nullable String skipped(Path file, ReadTotals totals) {
+    private static @Nullable String skipped(String name, ReadTotals totals) {
         return totals.unreadable() == 0
                 ? null
-                : "Lines of the snapshot " + file + " that could not be read: " + totals.unreadable() + ", first line "
+                : "Lines of the snapshot " + name + " that could not be read: " + totals.unreadable() + ", first line "
                         + totals.firstUnreadable().get(0).line() + ".";
     }
 

@@ -91,6 +91,11 @@ public final class FindingBuilder {
         return this;
     }
 
+    public FindingBuilder citing(Evidence line) {
+        evidence.add(line);
+        return this;
+    }
+
     public Finding build() {
         return new Finding(
                 id,

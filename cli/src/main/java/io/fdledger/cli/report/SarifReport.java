@@ -8,6 +8,7 @@ import io.fdledger.analytics.rules.Rules;
 import io.fdledger.cli.gate.Verdict;
 import io.fdledger.cli.terminal.Prose;
 import io.fdledger.cli.terminal.Visible;
+import io.fdledger.schemas.json.JsonLines;
 import io.fdledger.schemas.result.Evidence;
 import io.fdledger.schemas.result.Finding;
 import io.fdledger.schemas.result.Severity;
@@ -36,10 +37,11 @@ final class SarifReport {
     }
 
     static void write(Run run, Writer out) throws IOException {
-        ObjectNode log =
-                new ObjectMapper().createObjectNode().put("$schema", SCHEMA).put("version", "2.1.0");
+        ObjectMapper mapper = new ObjectMapper();
+        ObjectNode log = mapper.createObjectNode().put("$schema", SCHEMA).put("version", "2.1.0");
         new SarifReport(run).describe(log.putArray("runs").addObject());
-        out.write(log.toPrettyString() + "\n");
+        mapper.writerWithDefaultPrettyPrinter().writeValue(JsonLines.generator(out), log);
+        out.write("\n");
     }
 
     private void describe(ObjectNode sarif) {

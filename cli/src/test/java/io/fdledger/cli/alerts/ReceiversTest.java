@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.fdledger.cli.ExitCode;
 import io.fdledger.cli.FindingBuilder;
 import io.fdledger.cli.Invocation;
+import io.fdledger.schemas.result.Evidence;
 import java.net.URI;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -16,6 +17,19 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class ReceiversTest {
+    @Test
+    void anAlertsJsonKeepsExactTimesAndEscapesWhatWouldSteerATerminal() {
+        FindingBuilder finding = finding("1").stream("vm\u009b")
+                .target("/a\u202eb")
+                .citing(new Evidence(null, 5, 1_700_000_000_123_456_789L, 354, "here", List.of()));
+
+        assertThat(AlertJson.of(alert(Alert.Change.NEW, finding)))
+                .contains("\"time\":1700000000.123456789,", "\"target\":\"/a\\u202eb\"")
+                .endsWith("""
+                        ,"alert":{"key":"1","state":"firing","change":"new","since":"1970-01-01T00:00:00Z",\
+                        "occurrences":1,"stream_count":1,"streams":["vm\\u009b"]}}""");
+    }
+
     @Test
     void slackGetsPlainTextWithinItsLimits() {
         FindingBuilder hostile = finding("1").comm("x".repeat(200)).message("<!channel> \033[0m & more");

@@ -26,10 +26,26 @@ public final class JsonLines {
         }
     }
 
+    /** Writes more members into an object. */
+    public interface Members {
+        void writeTo(JsonGenerator json) throws IOException;
+    }
+
+    /** A generator for other JSON, which also escapes the characters that would steer a terminal. */
+    public static JsonGenerator generator(Writer out) throws IOException {
+        return JsonValues.generator(out);
+    }
+
     public void write(Finding finding) {
+        write(finding, none -> {});
+    }
+
+    /** A finding, with more keys after its own. */
+    public void write(Finding finding, Members more) {
         try {
             json.writeStartObject();
             writeFields(finding);
+            more.writeTo(json);
             endLine();
         } catch (IOException e) {
             throw new UncheckedIOException(e);

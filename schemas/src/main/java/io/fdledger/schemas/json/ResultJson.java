@@ -19,6 +19,10 @@ public final class ResultJson {
         return line(lines -> lines.write(finding));
     }
 
+    public static String toJson(Finding finding, JsonLines.Members more) {
+        return line(lines -> lines.write(finding, more));
+    }
+
     public static String toJson(Summary summary) {
         return line(lines -> lines.write(summary));
     }

@@ -21,6 +21,7 @@ import java.io.PrintWriter;
 import java.util.List;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
+import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ArgGroup;
@@ -109,14 +110,13 @@ public final class TablesCommand implements Callable<Integer> {
     private void printLive(PrintWriter out) {
         KafkaSettings settings = kafka.settings();
         TableText text = new TableText(out, Terminal.OUT.palette());
-        List<String> streams = stream != null ? List.of(stream) : LiveTables.streams(settings);
-        for (String name : streams) {
-            LiveTables.rows(settings, name, pid).stream()
-                    .collect(Collectors.groupingBy(TableRow::pid, TreeMap::new, Collectors.toList()))
-                    .values()
-                    .forEach(rows -> print(name, rows, text, out));
-        }
-        if (streams.isEmpty()) {
+        BiConsumer<String, List<TableRow>> printer = (name, rows) -> rows.stream()
+                .collect(Collectors.groupingBy(TableRow::pid, TreeMap::new, Collectors.toList()))
+                .values()
+                .forEach(table -> print(name, table, text, out));
+        if (stream != null) {
+            printer.accept(stream, LiveTables.rows(settings, stream, pid));
+        } else if (LiveTables.forEachStream(settings, pid, printer) == 0) {
             note("The tables topic holds no tables.");
         }
     }

@@ -24,7 +24,9 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -96,10 +98,11 @@ class StreamIT {
     @Test
     void aLiveTableIsReadFromItsPages() throws Exception {
         String stream = traces.get(1).toString();
-        Await.until(
-                "the table",
-                () -> LiveTables.streams(topics.kafka).contains(stream)
-                        && LiveTables.rows(topics.kafka, stream, HOARDER).size() >= DESCRIPTORS);
+        Map<String, List<TableRow>> byStream = new HashMap<>();
+        Await.until("the table", () -> {
+            LiveTables.forEachStream(topics.kafka, HOARDER, byStream::put);
+            return byStream.getOrDefault(stream, List.of()).size() >= DESCRIPTORS;
+        });
 
         assertThat(LiveTables.rows(topics.kafka, stream, null))
                 .extracting(TableRow::fd)

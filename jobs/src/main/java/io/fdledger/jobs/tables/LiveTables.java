@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -35,19 +36,10 @@ public final class LiveTables {
 
     private final Predicate<TableKey> wanted;
     private final Set<TableKey> present = new HashSet<>();
-    private final Map<TableKey, byte[]> pages = new HashMap<>();
+    private final Map<String, Map<TableKey, byte[]>> pagesByName = new HashMap<>();
 
     private LiveTables(Predicate<TableKey> wanted) {
         this.wanted = wanted;
-    }
-
-    /** The names of the streams that have tables, in order. */
-    public static List<String> streams(KafkaSettings kafka) {
-        LiveTables tables = new LiveTables(key -> false);
-        try (TopicScan scan = scan(kafka)) {
-            scan.catchUp(tables::accept);
-        }
-        return tables.streamNames();
     }
 
     /**
@@ -59,15 +51,32 @@ public final class LiveTables {
         LiveTables tables = new LiveTables(
                 key -> StreamKeys.nameOf(key.stream()).equals(stream) && (pid == null || key.pid() == pid));
         try (TopicScan scan = scan(kafka)) {
-            for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-                scan.catchUp(tables::accept);
-                tables.require(stream);
-                List<TablePage> pages = tables.newestInstance();
-                if (areWhole(pages)) {
-                    return pages.stream().flatMap(page -> page.rows().stream()).toList();
-                }
-                LockSupport.parkNanos(PAUSE.toNanos());
+            scan.catchUp(tables::accept);
+            tables.require(stream);
+            return tables.wholeRows(scan, stream);
+        }
+    }
+
+    /** Gives the reader each stream's name and {@link #rows}, from one pass over the topic. Returns how many there were. */
+    public static int forEachStream(
+            KafkaSettings kafka, @Nullable Integer pid, BiConsumer<String, List<TableRow>> reader) {
+        LiveTables tables = new LiveTables(key -> pid == null || key.pid() == pid);
+        try (TopicScan scan = scan(kafka)) {
+            scan.catchUp(tables::accept);
+            List<String> names = tables.streamNames();
+            names.forEach(name -> reader.accept(name, tables.wholeRows(scan, name)));
+            return names.size();
+        }
+    }
+
+    private List<TableRow> wholeRows(TopicScan scan, String stream) {
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+            List<TablePage> pages = newestInstance(stream);
+            if (areWhole(pages)) {
+                return pages.stream().flatMap(page -> page.rows().stream()).toList();
             }
+            LockSupport.parkNanos(PAUSE.toNanos());
+            scan.catchUp(this::accept);
         }
         throw new IllegalStateException("the tables topic lacks some pages of " + stream + "; try again.");
     }
@@ -84,13 +93,17 @@ public final class LiveTables {
                         .formatted(record.offset(), record.topic(), record.partition())));
         if (record.value() == null) {
             present.remove(key);
-            pages.remove(key);
+            pagesOf(StreamKeys.nameOf(key.stream())).remove(key);
         } else {
             present.add(key);
             if (wanted.test(key)) {
-                pages.put(key, record.value());
+                pagesOf(StreamKeys.nameOf(key.stream())).put(key, record.value());
             }
         }
+    }
+
+    private Map<TableKey, byte[]> pagesOf(String stream) {
+        return pagesByName.computeIfAbsent(stream, name -> new HashMap<>());
     }
 
     private List<String> streamNames() {
@@ -115,9 +128,9 @@ public final class LiveTables {
         }
     }
 
-    private List<TablePage> newestInstance() {
+    private List<TablePage> newestInstance(String stream) {
         List<TablePage> all =
-                pages.values().stream().map(TablePageCodec::decode).toList();
+                pagesOf(stream).values().stream().map(TablePageCodec::decode).toList();
         Optional<StreamId> newest =
                 all.stream().max(Comparator.comparingLong(TablePage::version)).map(TablePage::stream);
         return all.stream()

@@ -2,13 +2,17 @@ package io.fdledger.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.fdledger.schemas.result.Finding;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -100,6 +104,29 @@ class SurroundingsSystemIT {
         assertThat(run.err()).doesNotContain("fdledger: ", "Exception");
         assertThat(run.exitCode()).isEqualTo(130);
         assertOnlyTheOldFileIsLeft();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"alerts, 0", "alerts --once, 143", "stream, 0", "ingest --follow -, 0"})
+    void aSignalEndsTheWaitForASilentBroker(String command, int exitCode) throws Exception {
+        try (ServerSocket silent = new ServerSocket(0, 0, InetAddress.getByAddress(new byte[] {127, 0, 0, 1}));
+                Child waiting = Child.fdledger(folder, (Object[])
+                        (command + " --bootstrap-server 127.0.0.1:" + silent.getLocalPort()).split(" "))) {
+            silent.setSoTimeout(60_000);
+            silent.accept().close();
+
+            assertThat(waiting.terminate().exitCode()).isEqualTo(exitCode);
+        }
+    }
+
+    @Test
+    void aSnapshotFromAPipeServesEveryTrace() throws Exception {
+        Invocation run = shell.succeeds("""
+                printf '7 close(5) = 0\\n7 close(5) = -1 EBADF (Bad)\\n' | tee a >b
+                fdledger analyze --format jsonl --snapshot <(printf '7\\t5\\t02\\t/from/snapshot\\n') a b
+                """);
+
+        assertThat(run.findings()).extracting(Finding::target).containsExactly("/from/snapshot", "/from/snapshot");
     }
 
     @ParameterizedTest

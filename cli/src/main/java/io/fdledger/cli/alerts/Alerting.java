@@ -17,10 +17,13 @@ public final class Alerting implements AutoCloseable {
 
     private static final Duration STOP_TIMEOUT = Duration.ofSeconds(20);
 
+    private static final long WATCH_INTERVAL_MS = 200;
+
     private final KafkaSettings kafka;
     private final List<Feed> feeds;
     private final List<Thread> threads = new ArrayList<>();
     private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
+    private volatile boolean closed;
 
     Alerting(KafkaSettings kafka, List<Feed> feeds, Consumer<String> notices) {
         this.kafka = kafka;
@@ -40,7 +43,10 @@ public final class Alerting implements AutoCloseable {
     /** Waits until delivery has stopped, and throws whatever stopped it. */
     public void await() throws InterruptedException {
         for (Thread thread : threads) {
-            thread.join();
+            // Closing gives up on a thread that is stuck.
+            while (thread.isAlive() && !closed) {
+                thread.join(WATCH_INTERVAL_MS);
+            }
         }
         Throwable cause = failure.get();
         if (cause instanceof KafkaException) {
@@ -59,7 +65,10 @@ public final class Alerting implements AutoCloseable {
 
     /** Stops, after committing what has been delivered. */
     @Override
-    public void close() {
+    public synchronized void close() {
+        if (closed) {
+            return;
+        }
         feeds.forEach(Feed::stop);
         try {
             for (Thread thread : threads) {
@@ -68,6 +77,7 @@ public final class Alerting implements AutoCloseable {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
+        closed = true;
     }
 
     private static void run(Feed feed, Consumer<String> notices) {

@@ -1,6 +1,7 @@
 package io.fdledger.cli.alerts;
 
 import io.fdledger.cli.ExitCode;
+import io.fdledger.cli.embedded.StopSignal;
 import io.fdledger.cli.gate.Gate;
 import io.fdledger.cli.gate.GateFiles;
 import io.fdledger.cli.kafka.KafkaOptions;
@@ -57,16 +58,19 @@ public final class AlertsCommand implements Callable<Integer> {
         alerts.check();
         Gate gate = gateFiles.open(null);
         KafkaSettings settings = kafka.settings();
-        TopicSetup.require(settings, Topic.FINDINGS);
         ReportFormat printing = format == null && !alerts.hasRemoteReceiver() ? ReportFormat.TEXT : format;
-        try (Alerting alerting = alerts.start(settings, group, gate, printing)) {
-            Runtime.getRuntime().addShutdownHook(new Thread(alerting::close, "fdledger-alerts-stop"));
-            if (once) {
-                alerting.drain();
-            } else {
-                alerting.await();
+        try (StopSignal stop = StopSignal.installAtStart(!once)) {
+            TopicSetup.require(settings, Topic.FINDINGS);
+            stop.started();
+            try (Alerting alerting = alerts.start(settings, group, gate, printing)) {
+                stop.whenReceived(alerting::close);
+                if (once) {
+                    alerting.drain();
+                } else {
+                    alerting.await();
+                }
             }
+            return once && stop.isReceived() ? stop.exitCode() : ExitCode.OK;
         }
-        return ExitCode.OK;
     }
 }

@@ -5,6 +5,7 @@ import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,6 +23,8 @@ public final class EmbeddedBroker implements AutoCloseable {
     public static final String CLIENT_LISTENER = "CLIENT";
 
     public static final String CONTROLLER_LISTENER = "CONTROLLER";
+
+    public static final Duration LONGEST_TRANSACTION = Duration.ofMinutes(15);
 
     private static final int NODE_ID = 1;
 
@@ -93,6 +96,7 @@ public final class EmbeddedBroker implements AutoCloseable {
             settings.put(topic + ".replication.factor", "1");
             settings.put(topic + ".num.partitions", "1");
         }
+        settings.put("transaction.max.timeout.ms", String.valueOf(LONGEST_TRANSACTION.toMillis()));
         settings.put("transaction.state.log.min.isr", "1");
         settings.put("share.coordinator.state.topic.min.isr", "1");
 

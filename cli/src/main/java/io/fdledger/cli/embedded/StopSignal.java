@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,12 +22,33 @@ public final class StopSignal implements AutoCloseable {
     private final CompletableFuture<Integer> received = new CompletableFuture<>();
     private final Map<String, Object> formerHandlers = new HashMap<>();
 
+    /** What a signal does until there is something to save. */
+    private volatile @Nullable IntConsumer whileStarting;
+
     private StopSignal() {}
 
     public static StopSignal install() {
         StopSignal stop = new StopSignal();
         NUMBERS.forEach(stop::listen);
         return stop;
+    }
+
+    /**
+     * For a command that may wait long before it has anything to save, as for a broker. Until {@link #started}, a signal
+     * ends the process at once.
+     *
+     * @param keepsRunning whether a signal is the command's usual end, and so no failure
+     */
+    public static StopSignal installAtStart(boolean keepsRunning) {
+        StopSignal stop = new StopSignal();
+        stop.whileStarting = number -> System.exit(keepsRunning ? 0 : SIGNAL_EXIT_BASE + number);
+        NUMBERS.forEach(stop::listen);
+        return stop;
+    }
+
+    /** From now on the command answers a signal itself. */
+    public void started() {
+        whileStarting = null;
     }
 
     public boolean isReceived() {
@@ -57,6 +79,10 @@ public final class StopSignal implements AutoCloseable {
     private synchronized void listen(String name, int number) {
         Consumer<Object> handler = signal -> {
             close();
+            IntConsumer early = whileStarting;
+            if (early != null) {
+                early.accept(number);
+            }
             received.complete(number);
         };
         try {

@@ -100,6 +100,7 @@ final class JobOptions {
     private Map<String, String> flinkSettings = new LinkedHashMap<>();
 
     StreamSettings settings(KafkaSettings kafka, RuleSettings rules) {
+        requireTransactionsWithin(Duration.ofMillis(Integer.MAX_VALUE));
         requirePositive(tableRate, "--table-rate");
         requirePositive(releaseAfter.toMillis(), "--release-after");
         String name = kafka.topics().findings() + "-job";
@@ -112,6 +113,16 @@ final class JobOptions {
                 format,
                 rules,
                 new Upkeep(tableInterval, tableRate, releaseAfter, forgetAfter));
+    }
+
+    /** A broker refuses any other timeout, and the job would restart for ever. */
+    void requireTransactionsWithin(Duration longest) {
+        if (delivery == Delivery.EXACTLY_ONCE) {
+            requirePositive(transactionTimeout.toMillis(), "--transaction-timeout");
+            if (transactionTimeout.compareTo(longest) > 0) {
+                throw new BadInputException("--transaction-timeout can be at most " + longest.toMinutes() + "min.");
+            }
+        }
     }
 
     /** Only what the user has set, so that the rest is left to the cluster and the job. */

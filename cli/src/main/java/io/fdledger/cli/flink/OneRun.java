@@ -40,10 +40,9 @@ final class OneRun {
      *
      * @param afterwards runs once the findings are on their topic
      */
-    int run(int brokerPort, Configuration overrides, List<Trace> traces, Background.Task afterwards)
+    int run(StopSignal stop, int brokerPort, Configuration overrides, List<Trace> traces, Background.Task afterwards)
             throws IOException {
-        try (StopSignal stop = StopSignal.install();
-                DataFolder folder = DataFolder.temporary();
+        try (DataFolder folder = DataFolder.temporary();
                 StartingBroker broker = new StartingBroker(folder, brokerPort, err);
                 EmbeddedFlink flink = EmbeddedFlink.start(folder.scratch(), configuration(folder, overrides))) {
             boolean finished = stop.await(Background.run("pipeline", () -> {

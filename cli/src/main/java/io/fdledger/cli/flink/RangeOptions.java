@@ -22,10 +22,13 @@ final class RangeOptions {
     @Option(
             names = "--from-time",
             paramLabel = "TIME",
-            description = "Begin with the records sent at this time, such as 2026-03-01T12:00:00Z.")
+            description = "Begin with the records that the broker received at this time, such as 2026-03-01T12:00:00Z.")
     private @Nullable String fromTime;
 
-    @Option(names = "--to-time", paramLabel = "TIME", description = "Stop before the records sent at this time.")
+    @Option(
+            names = "--to-time",
+            paramLabel = "TIME",
+            description = "Stop before the records that the broker received at this time.")
     private @Nullable String toTime;
 
     @Option(

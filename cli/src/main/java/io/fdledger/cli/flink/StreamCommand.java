@@ -94,13 +94,15 @@ public final class StreamCommand implements Callable<Integer> {
     }
 
     private void runHere(StreamSettings settings) throws Exception {
-        JobOptions.prepareKafka(settings);
-        try (StopSignal stop = StopSignal.install();
-                DataFolder folder = local.openFolder();
-                LocalJob running = LocalJob.start(
-                        folder, local, job, savepoint, command.commandLine().getErr())) {
-            running.submit(settings);
-            running.watch(stop, List.of());
+        try (StopSignal stop = StopSignal.installAtStart(true)) {
+            JobOptions.prepareKafka(settings);
+            stop.started();
+            try (DataFolder folder = local.openFolder();
+                    LocalJob running = LocalJob.start(
+                            folder, local, job, savepoint, command.commandLine().getErr())) {
+                running.submit(settings);
+                running.watch(stop, List.of());
+            }
         }
     }
 

@@ -6,6 +6,7 @@ import io.fdledger.cli.Usage;
 import io.fdledger.cli.alerts.AlertOptions;
 import io.fdledger.cli.alerts.Alerting;
 import io.fdledger.cli.embedded.DataFolder;
+import io.fdledger.cli.embedded.EmbeddedBroker;
 import io.fdledger.cli.embedded.Failures;
 import io.fdledger.cli.embedded.Loopback;
 import io.fdledger.cli.embedded.StopSignal;
@@ -50,6 +51,7 @@ import picocli.CommandLine.Spec;
         })
 public final class UpCommand implements Callable<Integer> {
     private static final String KAFKA_PORT = "--kafka-port";
+    private static final String CLIENT_CONFIG = "--client-config";
     private static final int USUAL_KAFKA_PORT = 9092;
 
     /** Of each topic: enough for the subtasks that one machine has. */
@@ -99,10 +101,12 @@ public final class UpCommand implements Callable<Integer> {
     @Override
     public Integer call() throws Exception {
         checkUsage();
-        List<String> followed = follow ? arguments.stream().distinct().toList() : List.of();
-        followed.forEach(input -> LiveIngest.check(input, reading.readOptions()));
-        try (Traces traces = Traces.open(follow ? List.of() : arguments, reading.readOptions())) {
-            return once ? runOnce(traces.all()) : keepRunning(traces.all(), followed);
+        try (StopSignal stop = StopSignal.installAtStart(!once);
+                Traces traces = Traces.open(follow ? List.of() : arguments, reading.readOptions())) {
+            List<String> followed = follow ? arguments.stream().distinct().toList() : List.of();
+            followed.forEach(input -> LiveIngest.check(input, reading.readOptions()));
+            stop.started();
+            return once ? runOnce(stop, traces.all()) : keepRunning(stop, traces.all(), followed);
         } catch (CompletionException e) {
             throw Failures.explain("the run failed", e);
         }
@@ -128,16 +132,17 @@ public final class UpCommand implements Callable<Integer> {
         if (arguments.isEmpty() && (once || follow)) {
             throw new ParameterException(command.commandLine(), (once ? "--once" : "--follow") + " needs a TRACE.");
         }
+        job.requireTransactionsWithin(EmbeddedBroker.LONGEST_TRANSACTION);
         alerts.check();
     }
 
-    private int runOnce(List<Trace> traces) throws IOException {
+    private int runOnce(StopSignal stop, List<Trace> traces) throws IOException {
         Report report = reporting.start();
         traces.forEach(trace -> report.expect(trace.name(), trace));
         int port = Loopback.freePort();
         StreamSettings settings = settings(port, 1);
         return new OneRun(settings, report, err())
-                .run(port, job.configuration(), traces, () -> alertRemoteReceivers(settings.kafka()));
+                .run(stop, port, job.configuration(), traces, () -> alertRemoteReceivers(settings.kafka()));
     }
 
     private void alertRemoteReceivers(KafkaSettings broker) throws InterruptedException {
@@ -148,17 +153,21 @@ public final class UpCommand implements Callable<Integer> {
         }
     }
 
-    private int keepRunning(List<Trace> recordings, List<String> followed) throws Exception {
+    private int keepRunning(StopSignal stop, List<Trace> recordings, List<String> followed) throws Exception {
         Gate gate = reporting.gate();
-        try (StopSignal stop = StopSignal.install();
-                DataFolder folder = local.openFolder()) {
+        try (DataFolder folder = local.openFolder()) {
             int port = Loopback.claim(kafkaPort, KAFKA_PORT);
             local.requireFreePorts();
             StreamSettings settings = settings(port, PARTITIONS);
             try (StartingBroker broker = new StartingBroker(folder, port, err());
                     LocalJob running = LocalJob.start(folder, local, job, null, err())) {
                 broker.await();
-                TopicSetup.ensure(settings.kafka(), Topic.values());
+                // With fdledger's own client settings, this broker is known to allow transactions.
+                if (Usage.isGiven(command, CLIENT_CONFIG)) {
+                    JobOptions.prepareKafka(settings);
+                } else {
+                    TopicSetup.ensure(settings.kafka(), Topic.values());
+                }
                 running.submit(settings);
                 try (Alerting alerting =
                                 alerts.start(settings.kafka(), Alerting.DEFAULT_GROUP, gate, reporting.format());
@@ -182,7 +191,7 @@ public final class UpCommand implements Callable<Integer> {
         if (!Usage.isGiven(command, "--partitions")) {
             broker = broker.withPartitions(usualPartitions);
         }
-        if (!Usage.isGiven(command, "--client-config")) {
+        if (!Usage.isGiven(command, CLIENT_CONFIG)) {
             broker = broker.withClientProperties(PATIENT_CLIENT);
         }
         return job.settings(broker, reporting.settings());

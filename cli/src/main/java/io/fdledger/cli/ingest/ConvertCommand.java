@@ -79,7 +79,8 @@ public final class ConvertCommand implements Callable<Integer> {
         try (Trace trace = Trace.open(argument, reading.readOptions());
                 ProgressBar progress = new ProgressBar(err, trace.name())) {
             if (file != null && file.overwrites(trace)) {
-                throw new BadInputException(output + " is the trace itself, or a part of it; choose another --output.");
+                throw new BadInputException(
+                        output + " is the trace itself, a part of it or its snapshot; choose another --output.");
             }
             Export export = new Export(trace, progress, new Notices(err));
             if (file != null) {

@@ -117,12 +117,14 @@ public final class IngestCommand implements Callable<Integer> {
     }
 
     private void follow(KafkaSettings settings, LiveOptions options, Notices notices) throws InterruptedException {
-        LiveIngest.check(arguments.get(0), options.read());
-        try (EventPublisher publisher = awaitKafka(settings, notices);
-                StopSignal stop = StopSignal.install()) {
-            LiveIngest ingest = new LiveIngest(publisher, options, notices);
-            stop.whenReceived(ingest::stop);
-            ingest.run(arguments.get(0));
+        try (StopSignal stop = StopSignal.installAtStart(true)) {
+            LiveIngest.check(arguments.get(0), options.read());
+            try (EventPublisher publisher = awaitKafka(settings, notices)) {
+                stop.started();
+                LiveIngest ingest = new LiveIngest(publisher, options, notices);
+                stop.whenReceived(ingest::stop);
+                ingest.run(arguments.get(0));
+            }
         }
     }
 

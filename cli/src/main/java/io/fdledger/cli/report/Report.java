@@ -42,7 +42,7 @@ public final class Report implements ResultSink {
     /** Says which trace a stream comes from, so that its lines can be quoted. It must stay open until the end. */
     public synchronized void expect(String stream, Trace trace) {
         if (destination.overwrites(trace)) {
-            throw new BadInputException("--output would overwrite the trace " + trace.name() + ".");
+            throw new BadInputException("--output would overwrite the trace " + trace.name() + " or its snapshot.");
         }
         stream(stream).comesFrom(trace, trace.name());
     }

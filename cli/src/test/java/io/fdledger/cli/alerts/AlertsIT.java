@@ -4,10 +4,13 @@ import static io.fdledger.cli.FindingBuilder.finding;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.fdledger.cli.Child;
 import io.fdledger.cli.Invocation;
 import io.fdledger.schemas.result.Severity;
+import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
 
 @Timeout(180)
 class AlertsIT extends WithFindingsTopic {
@@ -48,6 +51,17 @@ class AlertsIT extends WithFindingsTopic {
             assertThat(webhook.news()).containsExactly("1 new", "2 new");
             assertThat(slack.accepted).hasSize(2);
         }
+    }
+
+    @Test
+    void aSignalIsTheUsualEndAndWhatWasPrintedIsRemembered(@TempDir Path folder) throws Exception {
+        topic.publish(finding("1"));
+        try (Child alerts = Child.fdledger(folder, topic.command())) {
+            alerts.awaitOutput("closed twice");
+
+            assertThat(alerts.terminate().exitCode()).isZero();
+        }
+        assertThat(topic.deliver().out()).isEmpty();
     }
 
     @Test

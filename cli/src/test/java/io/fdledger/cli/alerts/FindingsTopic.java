@@ -60,16 +60,20 @@ final class FindingsTopic implements AutoCloseable {
         producer.commitTransaction();
     }
 
-    /** Runs {@code alerts --once}. */
-    Invocation deliver(String... options) {
+    /** The arguments of {@code alerts} on this topic. */
+    Object[] command(String... options) {
         Stream<String> command = Stream.of(
                 "alerts",
-                "--once",
                 "--bootstrap-server=" + settings.bootstrapServers(),
                 "--topic-prefix=" + prefix,
                 "--group-id=" + prefix);
-        Invocation run =
-                Invocation.of(Stream.concat(command, Arrays.stream(options)).toArray());
+        return Stream.concat(command, Arrays.stream(options)).toArray();
+    }
+
+    /** Runs {@code alerts --once}. */
+    Invocation deliver(String... options) {
+        Invocation run = Invocation.of(Stream.concat(Arrays.stream(command(options)), Stream.of("--once"))
+                .toArray());
         assertThat(run.exitCode()).as(run.err()).isEqualTo(ExitCode.OK);
         return run;
     }

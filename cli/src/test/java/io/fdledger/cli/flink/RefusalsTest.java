@@ -30,6 +30,10 @@ class RefusalsTest {
             up --bootstrap-server nil                          | has a broker of its own
             up --data-dir pom.xml                              | pom.xml is not a folder
             up --release-after 5                               | '5' is not a time
+            up --transaction-timeout 16min                     | --transaction-timeout can be at most 15min
+            up --once --transaction-timeout 1h pom.xml         | --transaction-timeout can be at most 15min
+            up --transaction-timeout 0                         | --transaction-timeout must be above zero
+            stream --bootstrap-server nil --transaction-timeout 30d | --transaction-timeout can be at most
             stream                                             | --bootstrap-server
             stream --bootstrap-server nil --table-rate 0       | --table-rate must be above zero
             stream --bootstrap-server nil --checkpoint-dir /x  | --checkpoint-dir needs --jobmanager

@@ -92,7 +92,7 @@ class ConvertTest {
     void oneThreadsFileIsNotOverwritten(@TempDir Path recording) throws IOException {
         Path part = Files.writeString(recording.resolve("run.7"), "close(3) = 0\n");
 
-        assertThat(Invocation.of("convert", recording, "-o", part).err()).contains("or a part of it");
+        assertThat(Invocation.of("convert", recording, "-o", part).err()).contains("a part of it");
         assertThat(part).hasContent("close(3) = 0");
     }
 }

@@ -44,7 +44,7 @@ final class TenfoldTrace implements Benchmark {
     private static Watched analyze(Workshop shop, Format format, Path trace) throws Exception {
         Path samples = shop.scratch().resolve("heap");
         ProcessBuilder analyze = shop.fdledger("analyze", "--format", "jsonl", trace);
-        analyze.environment().put("FDLEDGER_JAVA_OPTS", "-Xmx256m " + HeapWatch.option(samples));
+        analyze.environment().put("FDLEDGER_JAVA_OPTS", "-Xmx256m " + HeapWatch.options(samples));
         Run run = shop.run(analyze);
         Checks.workload(shop, format, trace, run);
         return new Watched(run, HeapWatch.peakIn(samples) / 1e6);

@@ -14,14 +14,15 @@ public final class HeapWatch {
 
     private HeapWatch() {}
 
-    /** The option with which a JVM keeps its peak so far, in bytes, in this file. */
-    public static String option(Path file) throws URISyntaxException {
+    /** The options with which a JVM writes each sample, in bytes, to this file. */
+    public static String options(Path file) throws URISyntaxException {
         Path jar = Path.of(HeapWatch.class
                 .getProtectionDomain()
                 .getCodeSource()
                 .getLocation()
                 .toURI());
-        return "-javaagent:" + jar + "=" + file;
+        // A full collection would otherwise leave up to a twentieth of the old generation in place, dead or not.
+        return "-XX:MarkSweepDeadRatio=0 -javaagent:" + jar + "=" + file;
     }
 
     public static long peakIn(Path file) throws IOException {

@@ -42,6 +42,15 @@ public final class Line {
         return terminated;
     }
 
+    /** This line, less the spaces with which a terminal may have filled it up. */
+    public Line unpadded() {
+        int last = end;
+        while (last > start && bytes[last - 1] == ' ') {
+            last--;
+        }
+        return last == end ? this : new Line().set(bytes, start, last, number, terminated);
+    }
+
     /** A line that stays valid when this one is reused. */
     public Line copy() {
         return new Line().set(Arrays.copyOfRange(bytes, start, end), 0, end - start, number, terminated);

@@ -122,11 +122,13 @@ final class FtraceParser implements LineParser {
     }
 
     /** @param joined the lines that it was joined from, or none */
-    private void record(Line line, List<Line> joined) {
+    private void record(Line written, List<Line> joined) {
+        Line line = written.unpadded();
         String name = head.name;
         Probe probe = head.probe;
         if (Records.isCutShort(head, line) || (probe != null && probe != Probe.SYS_EXIT && !line.terminated())) {
-            parts.addAll(joined.isEmpty() ? List.of(line.copy()) : joined);
+            // Spaces before a line break in a name belong to the name.
+            parts.addAll(joined.isEmpty() ? List.of(written.copy()) : joined);
             return;
         }
         sawRecord = true;
@@ -154,7 +156,8 @@ final class FtraceParser implements LineParser {
         }
     }
 
-    private void other(Line line) {
+    private void other(Line written) {
+        Line line = written.unpadded();
         if (Stacks.isFrame(line)) {
             stacks.frame(line);
             tally.understood();

@@ -86,6 +86,24 @@ class FtraceReaderTest {
     }
 
     @Test
+    void spacesThatATerminalAddsToEachLineChangeNothing() {
+        String trace = "# fdledger: arch x86_64\n" + HEAD + "sys_enter: NR 257 (ffffff9c, 47b027, 2, 0, 0, 4aeaa0)\n"
+                + HEAD + "open_path: (f+0x4/0x1) dfd=-100 flags=0x0 path=\"/a \"\n"
+                + HEAD + "file_alloc: (f+0x4/0x1) " + FILE + " cred=0x10 euid=0\n"
+                + HEAD + "sched_process_exit: comm=app pid=7 prio=120\n";
+
+        Events padded = Events.of(trace.replace("\n", "   \n"));
+
+        assertThat(padded.totals()).isEqualTo(new ReadTotals(5, 0, 0, List.of()));
+        assertThat(padded.facts(KernelFact.Created.class))
+                .extracting(KernelFact.Created::path)
+                .containsExactly("/a ");
+        assertThat(padded.facts(CallFact.class))
+                .isNotEmpty()
+                .isEqualTo(Events.of(trace).facts(CallFact.class));
+    }
+
+    @Test
     void aPathGoesToTheRetryOfItsOpenButToNoOtherFile() {
         String alloc = "file_alloc: (f+0x4/0x1) " + FILE + " cred=0x10 euid=0";
         Events events = read(

@@ -5,20 +5,16 @@ import io.fdledger.analytics.state.StateReader;
 import io.fdledger.analytics.state.StateWriter;
 import io.fdledger.schemas.event.Origin;
 import io.fdledger.schemas.event.Target;
-import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Says which file an address means, now that addresses are reused within microseconds. */
 final class FileRegistry {
-    /** How many freed files are remembered, so that a use after release can cite the release. */
-    private static final int MOST_FREED = 8192;
-
     private final Timeline timeline;
     private final LedgerObserver observer;
     private final LongMap<OpenFile> byAddress = new LongMap<>();
-    private final ArrayDeque<OpenFile> freed = new ArrayDeque<>();
+    private final FreedFiles freed = new FreedFiles(byAddress);
     private long unreleased;
 
     FileRegistry(Timeline timeline, LedgerObserver observer) {
@@ -78,15 +74,6 @@ final class FileRegistry {
         observer.onFileStateChanged(at, file, before);
         if (state == OpenFile.State.FREED) {
             freed.add(file);
-            if (freed.size() > MOST_FREED) {
-                forgetFreed(freed.remove());
-            }
-        }
-    }
-
-    private void forgetFreed(OpenFile file) {
-        if (byAddress.get(file.address) == file) {
-            byAddress.remove(file.address);
         }
     }
 
@@ -116,7 +103,7 @@ final class FileRegistry {
 
     void save(StateWriter out) {
         out.all(byAddress.values(), file -> OpenFile.save(file, out));
-        out.all(freed, file -> OpenFile.save(file, out));
+        freed.save(out);
         out.number(unreleased);
     }
 
@@ -124,7 +111,7 @@ final class FileRegistry {
         for (OpenFile file : in.all(() -> OpenFile.restore(in))) {
             byAddress.put(file.address, file);
         }
-        in.repeat(() -> freed.add(OpenFile.restore(in)));
+        freed.restore(in);
         unreleased = in.number();
     }
 }

@@ -11,14 +11,27 @@ import java.util.List;
 
 /** What a live descriptor costs, with a file and a path of its own. */
 final class StateSize implements Benchmark {
+    private record Held(long liveBytes, int savedBytes) {}
+
     @Override
     public List<Row> run(Workshop shop) throws Exception {
         int files = shop.scaled(Extremes.MILLION);
+        Held held = hold(files);
+        // The empty heap is taken afterwards, since what an earlier benchmark left behind takes a while to go.
+        double heap = held.liveBytes() - HeapWatch.liveBytes();
+        return List.of(
+                new Row("bytes a live descriptor, on the heap", Samples.once(heap / files), Goal.NONE),
+                new Row(
+                        "bytes a live descriptor, in a checkpoint",
+                        Samples.once((double) held.savedBytes() / files),
+                        Goal.NONE));
+    }
+
+    private static Held hold(int files) {
         Answers answers = new Answers();
-        long before = HeapWatch.liveBytes();
         Analyzer analyzer = new Analyzer("hoard", RuleSettings.DEFAULTS);
         new Hoard(event -> analyzer.accept(event, answers)).open(files);
-        double heap = HeapWatch.liveBytes() - before;
+        long liveBytes = HeapWatch.liveBytes();
         byte[] saved = analyzer.save();
         Gauges alive = analyzer.gauges();
         Checks.same("the live files", (long) files, alive.files());
@@ -26,11 +39,6 @@ final class StateSize implements Benchmark {
                 "what is restored",
                 alive,
                 Analyzer.restore(saved, RuleSettings.DEFAULTS).gauges());
-        return List.of(
-                new Row("bytes a live descriptor, on the heap", Samples.once(heap / files), Goal.NONE),
-                new Row(
-                        "bytes a live descriptor, in a checkpoint",
-                        Samples.once((double) saved.length / files),
-                        Goal.NONE));
+        return new Held(liveBytes, saved.length);
     }
 }

@@ -3,15 +3,26 @@ package io.fdledger.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** The distribution archive, unpacked read-only under a name with spaces, and run through a link by an ordinary user. */
 class ArchiveSystemIT {
     /** The JDK's own archive lacks this class. Ours would not do: JDK 17 leaves them out under a path with a space. */
     private static final String FROM_THE_CACHE = "java.sql.Time source: shared objects file";
+
+    private static final Pattern SUPPORTED = Pattern.compile("JAVA_VERSION=\"(1[7-9]|[2-9]\\d)");
 
     private static final String AS_USER = """
             unset FDLEDGER_CACHE FDLEDGER_JAVA_OPTS XDG_CACHE_HOME
@@ -52,6 +63,34 @@ class ArchiveSystemIT {
         assertThat(up.findings()).isNotEmpty().isEqualTo(analyze.findings());
         assertThat(up.err()).isEqualTo(analyze.err());
         assertThat(folder.resolve("tmp")).isEmptyDirectory();
+    }
+
+    /** A JDK may warn about a tuning flag that another takes in silence. Standard input gets the flags of a large trace. */
+    @ParameterizedTest
+    @MethodSource("installedJdks")
+    void noJdkAddsAWarning(Path jdk) throws Exception {
+        Invocation analyze = shell.succeeds(AS_USER + """
+                JAVA_HOME='%s' FDLEDGER_CACHE= user fdledger analyze - < "$installed/examples/driver-bugs.ftrace"
+                """.formatted(jdk));
+
+        assertThat(analyze.out()).contains("reservation-leak");
+        assertThat(analyze.err()).isEmpty();
+    }
+
+    /** The JDK of this test, and those of 17 or later beside it. */
+    static List<Path> installedJdks() throws IOException {
+        Set<Path> jdks = new TreeSet<>();
+        Path own = Path.of(System.getProperty("java.home")).toRealPath();
+        try (DirectoryStream<Path> neighbours = Files.newDirectoryStream(own.getParent())) {
+            for (Path jdk : neighbours) {
+                Path release = jdk.resolve("release");
+                if (Files.isRegularFile(release)
+                        && SUPPORTED.matcher(Files.readString(release)).find()) {
+                    jdks.add(jdk.toRealPath());
+                }
+            }
+        }
+        return List.copyOf(jdks);
     }
 
     @Test

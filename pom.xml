@@ -281,6 +281,9 @@
                 <include>**/*SystemIT.java</include>
               </includes>
               <excludes combine.self="override"/>
+              <systemPropertyVariables>
+                <share.classes>true</share.classes>
+              </systemPropertyVariables>
             </configuration>
           </plugin>
         </plugins>

@@ -46,7 +46,11 @@ public final class Child implements AutoCloseable {
                 "--enable-native-access=ALL-UNNAMED",
                 "-Dsun.misc.unsafe.memory.access=allow",
                 "-Djava.io.tmpdir=" + Files.createDirectories(temporaryFolder(folder))));
-        Stream.of(arguments).map(Object::toString).forEach(command::add);
+        List<String> words = Stream.of(arguments).map(Object::toString).toList();
+        if (words.stream().anyMatch(word -> word.startsWith(JAR.toString()))) {
+            command.addAll(SharedClasses.options());
+        }
+        command.addAll(words);
         return start(new ProcessBuilder(command), folder, environment);
     }
 

@@ -21,8 +21,7 @@ final class FreedFiles {
     private long[] addresses = {};
 
     private long[] serials = {};
-    private int oldest;
-    private int size;
+    private long added;
 
     FreedFiles(LongMap<OpenFile> byAddress) {
         this.byAddress = byAddress;
@@ -33,22 +32,18 @@ final class FreedFiles {
     }
 
     void clear() {
-        oldest = 0;
-        size = 0;
+        added = 0;
     }
 
     private void add(long address, long serial) {
-        if (size == MOST) {
-            if (stillPlaced(oldest) != null) {
-                byAddress.remove(addresses[oldest]);
-            }
-            oldest = (oldest + 1) % MOST;
-            size--;
-        } else if (size == addresses.length) {
-            addresses = Arrays.copyOf(addresses, Math.max(16, 2 * size));
+        int index = (int) (added % MOST);
+        if (index == addresses.length) {
+            addresses = Arrays.copyOf(addresses, Math.max(16, 2 * index));
             serials = Arrays.copyOf(serials, addresses.length);
+        } else if (added >= MOST && stillPlaced(index) != null) {
+            byAddress.remove(addresses[index]);
         }
-        int index = (oldest + size++) % MOST;
+        added++;
         addresses[index] = address;
         serials[index] = serial;
     }
@@ -60,9 +55,10 @@ final class FreedFiles {
 
     /** A file that has lost its address leaves a null, so that the others are forgotten no later after a restore. */
     void save(StateWriter out) {
-        out.number(size);
-        for (int age = 0; age < size; age++) {
-            OpenFile.save(stillPlaced((oldest + age) % MOST), out);
+        long oldest = Math.max(0, added - MOST);
+        out.number(added - oldest);
+        for (long entry = oldest; entry < added; entry++) {
+            OpenFile.save(stillPlaced((int) (entry % MOST)), out);
         }
     }
 

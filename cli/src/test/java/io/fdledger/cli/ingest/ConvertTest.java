@@ -1,6 +1,6 @@
 package io.fdledger.cli.ingest;
 
-import static io.fdledger.cli.ingest.IngestIT.eventsOf;
+import static io.fdledger.cli.ingest.WithEventsTopic.eventsOf;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 

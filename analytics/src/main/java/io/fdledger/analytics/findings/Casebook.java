@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeSet;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -70,12 +71,12 @@ public final class Casebook implements Stateful {
      * @param program goes into the fingerprint, for a fault that is the program's and not the kernel's
      */
     public long report(String rule, Occurrence occurrence, @Nullable String program, long now) {
-        return report(rule, occurrence, program, program, now);
+        return report(rule, occurrence, program, UnaryOperator.identity(), now);
     }
 
-    /** The same, for a program whose name has a part that differs from run to run, which the lasting name lacks. */
+    /** The same, for a program whose name has a part that differs from run to run, which {@code lasting} masks. */
     public long report(
-            String rule, Occurrence occurrence, @Nullable String program, @Nullable String lastingProgram, long now) {
+            String rule, Occurrence occurrence, @Nullable String program, UnaryOperator<String> lasting, long now) {
         String cause = occurrence.cause != null ? occurrence.cause : Objects.requireNonNullElse(occurrence.site, "");
         FindingState.Key key = new FindingState.Key(rule, occurrence.culprit.pid(), cause);
         Map<FindingState.Key, FindingState> ofProcess = current.get(key.pid());
@@ -86,7 +87,7 @@ public final class Casebook implements Stateful {
             String fingerprint = digest(
                     rule,
                     Objects.requireNonNullElse(occurrence.lastingCause, cause),
-                    Objects.requireNonNullElse(lastingProgram, ""));
+                    program == null ? "" : lasting.apply(program));
             Finding earlier = adopted.take(key.pid(), fingerprint);
             found = new FindingState(++lastTicket, key, earlier == null ? id : earlier.id(), fingerprint, occurrence);
             found.published = earlier == null ? provisional.take(id) : earlier;
@@ -96,16 +97,25 @@ public final class Casebook implements Stateful {
             byTicket.put(found.ticket, found);
             makeCurrent(found);
         }
-        for (Occurrence.FormerKey former : occurrence.formerKeys) {
-            found.addFormerFingerprint(digest(
-                    Objects.requireNonNullElse(former.rule(), rule),
-                    former.cause(),
-                    Objects.requireNonNullElse(former.program(), Objects.requireNonNullElse(program, ""))));
+        if (!occurrence.formerKeys.equals(found.lastFormerKeys) || !Objects.equals(program, found.lastProgram)) {
+            addFormerFingerprints(found, occurrence.formerKeys, program);
         }
         alarms.remove(found);
         found.add(occurrence, now);
         changed(found, now);
         return found.ticket;
+    }
+
+    private static void addFormerFingerprints(
+            FindingState found, List<Occurrence.FormerKey> keys, @Nullable String program) {
+        for (Occurrence.FormerKey former : keys) {
+            found.addFormerFingerprint(digest(
+                    Objects.requireNonNullElse(former.rule(), found.key.rule()),
+                    former.cause(),
+                    Objects.requireNonNullElse(former.program(), Objects.requireNonNullElse(program, ""))));
+        }
+        found.lastFormerKeys = keys;
+        found.lastProgram = program;
     }
 
     /** Takes back one occurrence. With its last, the finding is retracted. */

@@ -33,6 +33,12 @@ final class FindingState {
     private final Set<Integer> fds = new LinkedHashSet<>();
     private final Set<String> formerFingerprints = new LinkedHashSet<>();
 
+    /** The former keys of the last occurrence, whose fingerprints need not be computed again. It is not saved. */
+    List<Occurrence.FormerKey> lastFormerKeys = List.of();
+
+    @Nullable
+    String lastProgram;
+
     @Nullable
     String test;
 
@@ -71,7 +77,7 @@ final class FindingState {
                 || (whole ? occurrence.severity != severity() : !severity().isAtLeast(occurrence.severity));
         if (whole || severityChanged) {
             Set<Integer> earlier = whole || count == 0 ? Set.of() : new LinkedHashSet<>(fds);
-            shown = occurrence;
+            shown = occurrence.completed();
             nearGap = false;
             fds.clear();
             addFds(occurrence.fds);

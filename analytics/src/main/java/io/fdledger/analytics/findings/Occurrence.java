@@ -11,6 +11,8 @@ import io.fdledger.schemas.result.Finding;
 import io.fdledger.schemas.result.Severity;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One occurrence of a fault, as a rule describes it. Those with the same rule, process and cause are one finding. */
@@ -19,7 +21,7 @@ public final class Occurrence {
 
     final Severity severity;
     final Origin culprit;
-    final String message;
+    String message;
     final List<Integer> fds = new ArrayList<>(1);
     final List<Citation> citations = new ArrayList<>();
 
@@ -44,6 +46,11 @@ public final class Occurrence {
     /** How often the fault has occurred in all, where the rule keeps that count itself. */
     long total = Fact.UNKNOWN;
 
+    /** Each is dropped once it has run, since it reads a ledger that will change. */
+    private @Nullable Supplier<String> deferredMessage;
+
+    private @Nullable Consumer<Occurrence> deferredCitations;
+
     /** What earlier releases would have hashed for this occurrence. */
     final List<FormerKey> formerKeys = new ArrayList<>(0);
 
@@ -62,6 +69,13 @@ public final class Occurrence {
         this.culprit = culprit;
         this.message = message;
         this.site = culprit.site();
+    }
+
+    /** For a fault that may recur often. The message is made only if a finding comes to show this occurrence. */
+    public static Occurrence withDeferredMessage(Severity severity, Origin culprit, Supplier<String> message) {
+        Occurrence occurrence = new Occurrence(severity, culprit, "");
+        occurrence.deferredMessage = message;
+        return occurrence;
     }
 
     public Origin culprit() {
@@ -144,7 +158,32 @@ public final class Occurrence {
         return cite(at, note, null);
     }
 
+    /** Cites events only if a finding comes to show this occurrence. Most are merely counted. */
+    public Occurrence citeIfShown(Consumer<Occurrence> citing) {
+        deferredCitations = deferredCitations == null ? citing : deferredCitations.andThen(citing);
+        return this;
+    }
+
+    /** Makes what was deferred. It must be called while the ledger is as it was when the rule reported. */
+    Occurrence completed() {
+        if (deferredMessage != null) {
+            message = deferredMessage.get();
+            deferredMessage = null;
+        }
+        addDeferredCitations();
+        return this;
+    }
+
+    private void addDeferredCitations() {
+        Consumer<Occurrence> citing = deferredCitations;
+        if (citing != null) {
+            deferredCitations = null;
+            citing.accept(this);
+        }
+    }
+
     private Occurrence cite(@Nullable Origin at, String note, @Nullable String event) {
+        addDeferredCitations();
         if (at == null || citations.size() == MAX_EVIDENCE) {
             return this;
         }

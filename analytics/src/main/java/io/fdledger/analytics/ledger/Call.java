@@ -45,6 +45,10 @@ public final class Call {
     @Internal
     public boolean missedProbe;
 
+    /** The observers were given a detail of it. This is not saved, and is assumed of a restored call. */
+    @Internal
+    public boolean hadDetail;
+
     /** Created on first use, because most calls change nothing. */
     private @Nullable CallEffects effects;
 
@@ -129,6 +133,11 @@ public final class Call {
 
     public boolean failedWith(String errorName) {
         return errorName.equals(error);
+    }
+
+    /** Whether it succeeded, on a descriptor that the ledger knew or on none, and came with no detail. */
+    public boolean isRoutine() {
+        return error == null && !hadDetail && (slot != null || fd < 0);
     }
 
     /** The slots that it reserved and that nobody has filled or given back. */
@@ -216,6 +225,7 @@ public final class Call {
                 in.integer());
         call.slot = Slot.restoreOrNull(in);
         call.missedProbe = in.flag();
+        call.hadDetail = true;
         call.effects = in.optional(() -> CallEffects.restore(in));
         call.command = in.version() >= 2 ? in.textOrNull() : null;
         return call;

@@ -19,6 +19,14 @@ public interface LedgerObserver {
     /** A call has returned, and none of its events were lost. It still lists its open reservations and debts. */
     default void onCallReturned(Task task, Call call) {}
 
+    /**
+     * Whether {@link #onCallReturned} is wanted for {@linkplain Call#isRoutine routine} calls too, which most are. It
+     * is asked once.
+     */
+    default boolean observesRoutineCalls() {
+        return true;
+    }
+
     /** Comes just before {@link #onCallReturned} of a call that returned an error. */
     default void onCallFailed(Task task, Call call) {}
 

@@ -91,6 +91,9 @@ public class DescriptorNames {
                     && Objects.equals(one.peer(), other.peer())
                     && Objects.equals(one.state(), other.state());
         }
+        if (path.equals(otherPath)) {
+            return true;
+        }
         int folders = endOfFirstFolders(path);
         return path.regionMatches(0, otherPath, 0, folders)
                 && folders == endOfFirstFolders(otherPath)

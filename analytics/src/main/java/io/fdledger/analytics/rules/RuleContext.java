@@ -80,8 +80,7 @@ public final class RuleContext {
         }
         occurrence.workload(ledger.workloadOf(occurrence.culprit()));
         String program = type.blamesProgram() ? programOf(occurrence) : null;
-        String lastingProgram = program == null ? null : GeneratedNames.maskProgram(program);
-        return casebook.report(type.info().id(), occurrence, program, lastingProgram, ledger.now());
+        return casebook.report(type.info().id(), occurrence, program, GeneratedNames::maskProgram, ledger.now());
     }
 
     /** Takes back one occurrence, which later events have explained. */

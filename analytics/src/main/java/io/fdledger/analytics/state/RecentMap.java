@@ -14,7 +14,7 @@ public final class RecentMap<V> {
 
     private static final class Entry<V> {
         final long key;
-        final V value;
+        V value;
 
         @Nullable
         Entry<V> older;
@@ -39,10 +39,13 @@ public final class RecentMap<V> {
 
     /** Makes this the newest entry. */
     public void put(long key, V value) {
-        Entry<V> entry = new Entry<>(key, value);
-        Entry<V> replaced = entries.put(key, entry);
-        if (replaced != null) {
-            unlink(replaced);
+        Entry<V> entry = entries.get(key);
+        if (entry == null) {
+            entry = new Entry<>(key, value);
+            entries.put(key, entry);
+        } else {
+            entry.value = value;
+            unlink(entry);
         }
         entry.older = newest;
         if (newest == null) {

@@ -112,6 +112,7 @@ public record CallTracker(
         } else if (fact instanceof CallFact.LimitSeen seen) {
             task.process().limit = seen.limit();
         }
+        call.hadDetail = true;
         observer.onCallDetail(at, task, fact);
     }
 

@@ -164,14 +164,21 @@ public class LedgerEngine {
     }
 
     /** Records the thread's name, and returns the origin with its pid and name filled in. */
+    @SuppressWarnings("ReferenceEquality") // A reader gives a thread's events one string, so most need no comparison.
     private static Origin identified(Origin at, @Nullable Task task, ThreadProgress progress) {
         String comm = at.comm();
+        if (task != null && comm == task.comm && comm == task.shownComm && at.pid() == progress.pid()) {
+            return at;
+        }
         if (task != null && comm != null && !comm.equals(task.shownComm)) {
             task.shownComm = comm;
             task.comm = comm;
             if (task.tid == progress.pid() || task.process().comm == null) {
                 task.process().comm = comm;
             }
+        } else if (task != null && comm != null && comm.equals(task.comm)) {
+            task.shownComm = comm;
+            task.comm = comm;
         } else if (task != null) {
             comm = task.comm;
         }
@@ -273,6 +280,9 @@ public class LedgerEngine {
                 references.workQueued(at, task, call, work);
             } else if (fact instanceof KernelFact.WorkRan && call != null && call.isSystemCall()) {
                 call.effects().ranWork = true;
+            }
+            if (call != null) {
+                call.hadDetail = true;
             }
             observers.onKernelDetail(at, task, call, fact);
         }

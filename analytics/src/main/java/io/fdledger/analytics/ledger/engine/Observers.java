@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +32,7 @@ final class Observers implements LedgerObserver {
 
     private final Hook callEntered = new Hook();
     private final Hook callReturned = new Hook();
+    private final Hook routineCallReturned = new Hook(LedgerObserver::observesRoutineCalls);
     private final Hook callFailed = new Hook();
     private final Hook callUnsettled = new Hook();
     private final Hook callAbandoned = new Hook();
@@ -69,8 +71,17 @@ final class Observers implements LedgerObserver {
 
     /** The observers of one hook: the one whose method in this class calls {@link #observers}. */
     private final class Hook {
+        private final Predicate<LedgerObserver> wanted;
         private LedgerObserver[] observers = {};
         private int addedAtLookup;
+
+        Hook() {
+            this(observer -> true);
+        }
+
+        Hook(Predicate<LedgerObserver> wanted) {
+            this.wanted = wanted;
+        }
 
         LedgerObserver[] observers() {
             if (addedAtLookup != added) {
@@ -84,7 +95,8 @@ final class Observers implements LedgerObserver {
                     .walk(frames -> frames.skip(2).findFirst())
                     .orElseThrow()
                     .getMethodName();
-            observers = byHook.getOrDefault(hook, Set.of()).toArray(new LedgerObserver[0]);
+            observers =
+                    byHook.getOrDefault(hook, Set.of()).stream().filter(wanted).toArray(LedgerObserver[]::new);
             addedAtLookup = added;
         }
     }
@@ -108,7 +120,7 @@ final class Observers implements LedgerObserver {
 
     @Override
     public void onCallReturned(Task task, Call call) {
-        for (LedgerObserver observer : callReturned.observers()) {
+        for (LedgerObserver observer : (call.isRoutine() ? routineCallReturned : callReturned).observers()) {
             observer.onCallReturned(task, call);
         }
     }

@@ -46,6 +46,11 @@ public final class PollfreeNoGrace extends Rule {
     }
 
     @Override
+    public boolean observesRoutineCalls() {
+        return false;
+    }
+
+    @Override
     public void onCallReturned(Task task, Call call) {
         for (Origin woken : awaitingGracePeriod.take(call)) {
             context.report(KernelSites.at(

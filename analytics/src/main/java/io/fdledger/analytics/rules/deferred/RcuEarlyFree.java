@@ -91,6 +91,11 @@ public final class RcuEarlyFree extends Rule {
     }
 
     @Override
+    public boolean observesRoutineCalls() {
+        return false;
+    }
+
+    @Override
     public void onCallReturned(Task task, Call call) {
         gracePeriods.take(call);
     }

@@ -138,6 +138,11 @@ public final class FdGrowth extends Rule {
     }
 
     @Override
+    public boolean observesRoutineCalls() {
+        return false;
+    }
+
+    @Override
     public void onCallReturned(Task task, Call call) {
         if (call.error() != null) {
             TableGrowth growth =

@@ -4,6 +4,7 @@ import io.fdledger.analytics.ledger.OpenFile;
 import io.fdledger.analytics.state.LongMap;
 import io.fdledger.analytics.state.StateReader;
 import io.fdledger.analytics.state.StateWriter;
+import io.fdledger.analytics.state.SweptList;
 import io.fdledger.schemas.event.FileKind;
 import io.fdledger.schemas.event.Target;
 import java.util.LinkedHashMap;
@@ -12,53 +13,81 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** The open files by path, so that an unlink finds them without a walk of every table. */
+/**
+ * The open files by path, so that an unlink finds them without a walk of every table. Most files are closed before any
+ * path is looked up, so a name enters the index only at the next lookup.
+ */
 final class FilesByPath {
     private static final int MAX_NAMES_PER_FILE = 8;
 
     /** A path usually has one file, in an immutable set. Several are kept in the order of their opening. */
     private final Map<String, Set<OpenFile>> byPath = new LinkedHashMap<>();
 
-    /** By file, its known names. */
-    private final LongMap<List<String>> paths = new LongMap<>();
+    /** By file, its newest name. */
+    private final LongMap<Name> names = new LongMap<>();
 
-    /** Indexes the file by its current name, unless it is indexed already. */
+    private SweptList<Name> unindexed = new SweptList<>(Name::isSettled);
+
+    private static final class Name {
+        final String path;
+
+        /** The file's previous name, which it still has. */
+        final @Nullable Name other;
+
+        /** The file, for as long as this name waits to be indexed. */
+        @Nullable
+        OpenFile waiting;
+
+        Name(String path, @Nullable Name other) {
+            this.path = path;
+            this.other = other;
+        }
+
+        boolean isSettled() {
+            return waiting == null;
+        }
+
+        /** The file's names other than this path. They must all be indexed. */
+        @Nullable
+        Name without(String removed) {
+            return path.equals(removed) ? other : new Name(path, other == null ? null : other.without(removed));
+        }
+    }
+
+    /** Records the file's current name, unless it has one already. */
     void add(OpenFile file) {
         Target target = file.target();
-        if (target.kind() == FileKind.FILE && target.name() != null && paths.get(file.serial()) == null) {
+        if (target.kind() == FileKind.FILE && target.name() != null && !hasName(file)) {
             put(file, target.name());
         }
     }
 
     void remove(OpenFile file) {
-        for (String path : Objects.requireNonNullElse(paths.remove(file.serial()), List.<String>of())) {
-            Set<OpenFile> files = Objects.requireNonNull(byPath.get(path));
-            if (files.size() == 1) {
-                byPath.remove(path);
+        for (Name name = names.remove(file.serial()); name != null; name = name.other) {
+            if (name.waiting != null) {
+                name.waiting = null;
+                unindexed.oneEnded();
             } else {
-                files.remove(file);
+                removeFromIndex(file, name.path);
             }
         }
     }
 
     boolean hasName(OpenFile file) {
-        return paths.get(file.serial()) != null;
+        return names.get(file.serial()) != null;
     }
 
     /** Returns the files that had this path, and forgets that name. */
     Set<OpenFile> take(String path) {
-        Set<OpenFile> files = Objects.requireNonNullElse(byPath.remove(path), Set.of());
+        Set<OpenFile> files = Objects.requireNonNullElse(index().remove(path), Set.of());
         for (OpenFile file : files) {
-            List<String> others = Objects.requireNonNull(paths.remove(file.serial())).stream()
-                    .filter(name -> !name.equals(path))
-                    .toList();
-            if (!others.isEmpty()) {
-                paths.put(file.serial(), others);
+            Name others = Objects.requireNonNull(names.remove(file.serial())).without(path);
+            if (others != null) {
+                names.put(file.serial(), others);
             }
         }
-
         return files;
     }
 
@@ -68,22 +97,38 @@ final class FilesByPath {
 
     /** Gives the files at one path a further name, and returns them. */
     List<OpenFile> link(String from, String to) {
-        List<OpenFile> files = List.copyOf(byPath.getOrDefault(from, Set.of()));
+        List<OpenFile> files = List.copyOf(index().getOrDefault(from, Set.of()));
         files.forEach(file -> put(file, to));
         return files;
     }
 
     private void put(OpenFile file, String path) {
-        List<String> known = paths.get(file.serial());
-        if (known != null && (known.contains(path) || known.size() == MAX_NAMES_PER_FILE)) {
-            return;
+        Name newest = names.get(file.serial());
+        int count = 0;
+        for (Name known = newest; known != null; known = known.other) {
+            if (known.path.equals(path) || ++count == MAX_NAMES_PER_FILE) {
+                return;
+            }
         }
-        paths.put(
-                file.serial(),
-                known == null
-                        ? List.of(path)
-                        : Stream.concat(known.stream(), Stream.of(path)).toList());
+        Name name = new Name(path, newest);
+        name.waiting = file;
+        names.put(file.serial(), name);
+        unindexed.add(name);
+    }
 
+    /** The index, brought up to date. */
+    private Map<String, Set<OpenFile>> index() {
+        if (!unindexed.isEmpty()) {
+            for (Name name : unindexed.live()) {
+                addToIndex(Objects.requireNonNull(name.waiting), name.path);
+                name.waiting = null;
+            }
+            unindexed = new SweptList<>(Name::isSettled);
+        }
+        return byPath;
+    }
+
+    private void addToIndex(OpenFile file, String path) {
         Set<OpenFile> files = byPath.putIfAbsent(path, Set.of(file));
         if (files != null && files.size() == 1) {
             files = new LinkedHashSet<>(files);
@@ -94,11 +139,25 @@ final class FilesByPath {
         }
     }
 
+    private void removeFromIndex(OpenFile file, String path) {
+        Set<OpenFile> files = Objects.requireNonNull(byPath.get(path));
+        if (files.size() == 1) {
+            byPath.remove(path);
+        } else {
+            files.remove(file);
+        }
+    }
+
     void save(StateWriter out) {
-        out.all(byPath.entrySet(), named -> {
-            out.text(named.getKey());
-            out.all(named.getValue(), file -> OpenFile.save(file, out));
-        });
+        List<Name> waiting = unindexed.live();
+        out.number(byPath.size() + (long) waiting.size());
+        byPath.forEach((path, files) -> save(path, files, out));
+        waiting.forEach(name -> save(name.path, Set.of(Objects.requireNonNull(name.waiting)), out));
+    }
+
+    private static void save(String path, Set<OpenFile> files, StateWriter out) {
+        out.text(path);
+        out.all(files, file -> OpenFile.save(file, out));
     }
 
     void restore(StateReader in) {

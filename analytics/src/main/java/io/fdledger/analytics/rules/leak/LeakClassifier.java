@@ -94,6 +94,11 @@ final class LeakClassifier {
         }
     }
 
+    /** Whether every severity of these descriptors is certain to be null. Most processes end with such a few. */
+    static boolean areTooFew(List<Slot> slots) {
+        return slots.size() < MIN_LEAKED && slots.stream().noneMatch(Idleness::isDead);
+    }
+
     /** The abandoned descriptors, and those that are too new to be idle but have come to the same last call or never will. */
     SlotGroup leaked(boolean ended) {
         Set<String> lastCalls = SlotGroup.by(abandoned, LastCalls::of).keySet();

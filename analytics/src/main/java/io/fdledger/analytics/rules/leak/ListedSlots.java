@@ -30,9 +30,13 @@ final class ListedSlots {
         }
     }
 
+    boolean isEmpty() {
+        return byLikeness.isEmpty();
+    }
+
     /** Takes out those that are like one of the group, and returns the group with them. */
     SlotGroup addTo(SlotGroup group) {
-        if (byLikeness.isEmpty()) {
+        if (isEmpty()) {
             return group;
         }
         Set<Slot> slots = new LinkedHashSet<>(group.slots());

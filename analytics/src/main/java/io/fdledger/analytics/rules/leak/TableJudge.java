@@ -15,7 +15,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -68,7 +67,7 @@ final class TableJudge {
         Set<String> collected = new HashSet<>();
         SlotGroup.by(closes.stream().map(TableHistory.RecentClose::slot).toList(), keys::of)
                 .forEach((key, slots) -> {
-                    if (judge(key, slots, UnaryOperator.identity(), LeakClassifier::whenCollected, Ending.COLLECTED)) {
+                    if (judge(key, slots, null, LeakClassifier::whenCollected, Ending.COLLECTED)) {
                         collected.add(key);
                     }
                 });
@@ -82,8 +81,7 @@ final class TableJudge {
         judgeLateCloses();
         ListedSlots listed = new ListedSlots(process.table());
         SlotGroup.by(ownSlots(), keys::of)
-                .forEach((key, slots) ->
-                        judge(key, slots, listed::addTo, LeakClassifier::whileRunning, Ending.STILL_OPEN));
+                .forEach((key, slots) -> judge(key, slots, listed, LeakClassifier::whileRunning, Ending.STILL_OPEN));
         history.findings.retract(context, Source.RUNNING, key -> !reported.contains(key));
     }
 
@@ -111,18 +109,13 @@ final class TableJudge {
                 SlotGroup.by(open.stream().map(beforeShutdown).toList(), keys::of);
         SlotGroup.by(closedLast, keys::of).forEach((key, slots) -> {
             if (slots.size() > openBySite.getOrDefault(key, List.of()).size()) {
-                judge(
-                        key,
-                        slots,
-                        listed::addTo,
-                        classifier -> classifier.atShutdown(areNewestFirst(slots)),
-                        Ending.SHUTDOWN);
+                judge(key, slots, listed, classifier -> classifier.atShutdown(areNewestFirst(slots)), Ending.SHUTDOWN);
             }
         });
         closes.forEach(close -> history.record(close, keys));
         openBySite.forEach((key, slots) -> {
             if (!reported.contains(key)) {
-                judge(key, slots, listed::addTo, LeakClassifier::atExit, Ending.OPEN_AT_EXIT);
+                judge(key, slots, listed, LeakClassifier::atExit, Ending.OPEN_AT_EXIT);
             }
         });
         history.findings.retract(context, Source.RUNNING, key -> !reported.contains(key));
@@ -165,19 +158,30 @@ final class TableJudge {
                 .toList();
     }
 
-    /** Returns whether the site has a finding. */
+    /**
+     * Returns whether the site has a finding.
+     *
+     * @param listed descriptors from before the trace, which join the groups that they are like
+     */
     private boolean judge(
             String key,
             List<Slot> slots,
-            UnaryOperator<SlotGroup> withListed,
+            @Nullable ListedSlots listed,
             Function<LeakClassifier, @Nullable Severity> verdict,
             Ending ending) {
+        if ((listed == null || listed.isEmpty()) && LeakClassifier.areTooFew(slots)) {
+            return false;
+        }
         Source source = ending.source;
         List<Long> tickets = new ArrayList<>();
         Severity gravest = Severity.INFO;
         for (SlotGroup made : SlotGroup.ofSite(key, slots)) {
             LeakClassifier classifier = new LeakClassifier(
-                    idleness, withListed.apply(made), slots, history.site(key), ending == Ending.OPEN_AT_EXIT);
+                    idleness,
+                    listed == null ? made : listed.addTo(made),
+                    slots,
+                    history.site(key),
+                    ending == Ending.OPEN_AT_EXIT);
             Severity found = verdict.apply(classifier);
             if (found == null) {
                 continue;

@@ -10,6 +10,7 @@ import io.fdledger.analytics.state.StateWriter;
 import io.fdledger.schemas.event.Origin;
 import io.fdledger.schemas.result.Severity;
 import java.util.Objects;
+import java.util.function.Supplier;
 
 /**
  * Makes one finding of a bug that touches many files. Without stacks, the files that a process opened and last used in
@@ -26,15 +27,15 @@ final class CauseGroups {
     }
 
     /** An occurrence at {@code culprit}, which cites the opening. */
-    Occurrence about(Severity severity, Origin culprit, BlamedClose blamed, String message) {
+    Occurrence about(Severity severity, Origin culprit, BlamedClose blamed, Supplier<String> message) {
         Slot slot = blamed.slot();
         // A recording may have stacks only on opens and closes.
         Origin code = culprit.stack() != null ? culprit : blamed.at();
         String site = DescriptorNames.site(context, code, slot);
         String lasting = DescriptorNames.lastingSite(context, code, slot);
-        return ClosedDescriptors.about(context, severity, culprit, slot, message)
+        return ClosedDescriptors.concerning(context, Occurrence.withDeferredMessage(severity, culprit, message), slot)
                 .site(site)
-                .cause(cause(culprit, code, slot))
+                .cause(cause(culprit, code, slot, site))
                 .lastingCause(lasting)
                 // Another run may meet the group's files in another order.
                 .formerCause(lasting)
@@ -43,7 +44,10 @@ final class CauseGroups {
 
     /** The place in the program: the function in {@code code}'s stack, or else the group of the file. */
     String cause(Origin culprit, Origin code, Slot slot) {
-        String site = DescriptorNames.site(context, code, slot);
+        return cause(culprit, code, slot, DescriptorNames.site(context, code, slot));
+    }
+
+    private String cause(Origin culprit, Origin code, Slot slot, String site) {
         boolean byPath = DescriptorNames.codeSite(context, code) == null
                 && DescriptorNames.hasPath(slot.file().target());
         return byPath ? firstCause(culprit, slot, site) : site;

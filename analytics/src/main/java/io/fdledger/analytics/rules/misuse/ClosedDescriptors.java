@@ -27,13 +27,18 @@ final class ClosedDescriptors {
 
     /** A fault at {@code culprit} that concerns the closed descriptor, citing its opening. */
     static Occurrence about(RuleContext context, Severity severity, Origin culprit, Slot slot, String message) {
-        return new Occurrence(severity, culprit, message)
+        return concerning(context, new Occurrence(severity, culprit, message), slot)
                 .site(DescriptorNames.site(context, culprit, slot))
-                .lastingCause(DescriptorNames.lastingSite(context, culprit, slot))
-                .formerCause(DescriptorNames.releasedSite(context, culprit, slot))
+                .lastingCause(DescriptorNames.lastingSite(context, culprit, slot));
+    }
+
+    /** The part of {@link #about} that does not depend on whose code is blamed. */
+    static Occurrence concerning(RuleContext context, Occurrence occurrence, Slot slot) {
+        return occurrence
+                .formerCause(DescriptorNames.releasedSite(context, occurrence.culprit(), slot))
                 .fd(slot.fd())
                 .target(slot.file().target())
-                .cite(Step.opened(slot), "opened here");
+                .citeIfShown(shown -> shown.cite(Step.opened(slot), "opened here"));
     }
 
     /** Whether the number is neither open nor known to have been closed. */

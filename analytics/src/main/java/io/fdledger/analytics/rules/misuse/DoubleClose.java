@@ -24,6 +24,7 @@ import io.fdledger.schemas.result.Severity;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -215,12 +216,13 @@ public final class DoubleClose extends Rule {
         Severity severity = pipeline || first.close().how() == Slot.Departure.SWEPT
                 ? Severity.INFO
                 : ClosedDescriptors.severity(context);
-        String message = DescriptorNames.descriptor(first.slot()) + " was closed"
+        Supplier<String> message = () -> DescriptorNames.descriptor(first.slot()) + " was closed"
                 + ClosedDescriptors.by(context, first.at(), task) + ", then closed again"
                 + (pipeline ? "; shells do this to a pipe between their children" : "");
-        return first.citeOtherCloses(groups.about(severity, call.returned(), first, message))
-                .cite(Step.closed(first.close()), "closed here")
-                .cite(Step.returned(call), "closed again, which failed with EBADF");
+        return groups.about(severity, call.returned(), first, message)
+                .citeIfShown(shown -> first.citeOtherCloses(shown)
+                        .cite(Step.closed(first.close()), "closed here")
+                        .cite(Step.returned(call), "closed again, which failed with EBADF"));
     }
 
     /** Whether a process with one thread may have forked while it had this pipe, and used neither end itself. */

@@ -23,6 +23,7 @@ import io.fdledger.schemas.result.Severity;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -74,6 +75,11 @@ public final class UseAfterClose extends Rule {
         } else if (task.table().lastClosed(used.fd()) != null) {
             closedArguments.put(call.serial(), used.fd());
         }
+    }
+
+    @Override
+    public boolean observesRoutineCalls() {
+        return false;
     }
 
     @Override
@@ -149,16 +155,20 @@ public final class UseAfterClose extends Rule {
     }
 
     private void report(Severity severity, Task task, Call call, BlamedClose blamed, String failure) {
-        String message = call.name() + " used " + DescriptorNames.descriptor(blamed.slot()) + " after it was closed"
-                + ClosedDescriptors.by(context, blamed.at(), task);
+        Supplier<String> message = () -> call.name() + " used " + DescriptorNames.descriptor(blamed.slot())
+                + " after it was closed" + ClosedDescriptors.by(context, blamed.at(), task);
+        context.report(groups.about(severity, call.returned(), blamed, message)
+                .citeIfShown(shown -> cite(shown, call, blamed, failure)));
+    }
+
+    private static void cite(Occurrence occurrence, Call call, BlamedClose blamed, String failure) {
         Slot reused = blamed.hitOtherFile(call) ? call.slot() : null;
-        Occurrence occurrence = groups.about(severity, call.returned(), blamed, message);
         if (reused != null) {
             occurrence.cite(Step.filled(reused), "the number became " + DescriptorNames.name(reused) + " here");
         }
-        context.report(blamed.citeOtherCloses(occurrence)
+        blamed.citeOtherCloses(occurrence)
                 .cite(Step.closed(blamed.close()), "closed here")
-                .cite(Step.returned(call), failure));
+                .cite(Step.returned(call), failure);
     }
 
     /** Version 1 had only the closed arguments. */

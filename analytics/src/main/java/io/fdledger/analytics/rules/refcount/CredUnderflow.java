@@ -13,12 +13,12 @@ import io.fdledger.analytics.rules.RuleType;
 import io.fdledger.analytics.state.LongMap;
 import io.fdledger.analytics.state.StateReader;
 import io.fdledger.analytics.state.StateWriter;
+import io.fdledger.analytics.state.SweptList;
 import io.fdledger.schemas.event.Capability;
 import io.fdledger.schemas.event.KernelFact;
 import io.fdledger.schemas.event.Origin;
 import io.fdledger.schemas.result.Severity;
-import java.util.LinkedHashSet;
-import java.util.Set;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Credentials outlive the files that were opened with them. */
@@ -36,7 +36,7 @@ public final class CredUnderflow extends Rule {
             .madeBy(CredUnderflow::new);
 
     /** The unreleased files that hold each set of credentials, oldest first. */
-    private final LongMap<Set<OpenFile>> holders = new LongMap<>();
+    private final LongMap<SweptList<OpenFile>> holders = new LongMap<>();
 
     private CredUnderflow(RuleContext context) {
         super(context);
@@ -44,9 +44,9 @@ public final class CredUnderflow extends Rule {
 
     @Override
     public void onFileCreated(OpenFile file) {
-        Set<OpenFile> files = holders.get(file.credentials());
+        SweptList<OpenFile> files = holders.get(file.credentials());
         if (files == null) {
-            files = new LinkedHashSet<>();
+            files = new SweptList<>(OpenFile::isReleased);
             holders.put(file.credentials(), files);
         }
         files.add(file);
@@ -54,19 +54,24 @@ public final class CredUnderflow extends Rule {
 
     @Override
     public void onFileStateChanged(Origin at, OpenFile file, OpenFile.State before) {
-        Set<OpenFile> files = file.isReleased() ? holders.get(file.credentials()) : null;
-        if (files != null && files.remove(file) && files.isEmpty()) {
-            holders.remove(file.credentials());
+        boolean justReleased = file.isReleased() && before != OpenFile.State.RELEASED;
+        SweptList<OpenFile> files = justReleased ? holders.get(file.credentials()) : null;
+        if (files != null) {
+            files.oneEnded();
+            if (files.isEmpty()) {
+                holders.remove(file.credentials());
+            }
         }
     }
 
     @Override
     public void onKernelDetail(Origin at, @Nullable Task task, @Nullable Call call, KernelFact fact) {
-        Set<OpenFile> files =
+        SweptList<OpenFile> held =
                 fact instanceof KernelFact.CredentialsFreed freed ? holders.remove(freed.credentials()) : null;
-        if (files == null) {
+        if (held == null) {
             return;
         }
+        List<OpenFile> files = held.live();
         // A file that has left every slot may have been freed by a task that is not traced.
         files.removeIf(file -> file.slots() == 0 && !file.isInUseByCall());
         if (files.isEmpty()) {
@@ -80,7 +85,7 @@ public final class CredUnderflow extends Rule {
                         .filter(files::contains)
                         .findFirst()
                         .orElse(null);
-        OpenFile file = usedByCall != null ? usedByCall : files.iterator().next();
+        OpenFile file = usedByCall != null ? usedByCall : files.get(0);
         String message =
                 "the credentials of " + Phrases.name(file) + " (euid " + file.euid() + ") were freed while it was open";
         context.report(new Occurrence(Severity.ERROR, usedByCall != null ? at : file.firstSeen(), message)
@@ -97,11 +102,15 @@ public final class CredUnderflow extends Rule {
 
     @Override
     public void save(StateWriter out) {
-        holders.save(out, files -> out.all(files, file -> OpenFile.save(file, out)));
+        holders.save(out, files -> out.all(files.live(), file -> OpenFile.save(file, out)));
     }
 
     @Override
     public void restore(StateReader in) {
-        holders.restore(in, () -> new LinkedHashSet<>(in.all(() -> OpenFile.restore(in))));
+        holders.restore(in, () -> {
+            SweptList<OpenFile> files = new SweptList<>(OpenFile::isReleased);
+            in.repeat(() -> files.add(OpenFile.restore(in)));
+            return files;
+        });
     }
 }

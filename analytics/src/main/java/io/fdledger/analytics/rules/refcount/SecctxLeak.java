@@ -52,6 +52,11 @@ public final class SecctxLeak extends Rule {
     }
 
     @Override
+    public boolean observesRoutineCalls() {
+        return false;
+    }
+
+    @Override
     public void onCallReturned(Task task, Call call) {
         for (Origin get : obtained.take(call)) {
             leaks.report(

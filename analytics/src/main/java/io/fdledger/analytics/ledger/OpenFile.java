@@ -27,7 +27,12 @@ public final class OpenFile extends Numerous {
     private static final int STATE_VERSION = 4;
 
     private final long serial;
-    private final Origin firstSeen;
+
+    /** Where it first showed; see {@link Origins}. */
+    private Origin firstActor;
+
+    private final long firstLine;
+    private final long firstTime;
     private final boolean born;
 
     @Internal
@@ -99,7 +104,9 @@ public final class OpenFile extends Numerous {
     @Internal
     public OpenFile(long serial, Origin firstSeen, boolean born, Target target, int segment) {
         this.serial = serial;
-        this.firstSeen = firstSeen;
+        this.firstActor = firstSeen;
+        this.firstLine = firstSeen.line();
+        this.firstTime = firstSeen.time();
         this.born = born;
         this.target = target;
         this.segment = segment;
@@ -117,7 +124,11 @@ public final class OpenFile extends Numerous {
 
     /** Where it was opened or, if it was not {@link #born()} in the trace, where it first showed. */
     public Origin firstSeen() {
-        return firstSeen;
+        return Origins.of(firstActor, firstLine, firstTime);
+    }
+
+    void shareActorWith(OpenFile other) {
+        firstActor = Origins.shared(firstActor, other.firstActor);
     }
 
     public boolean born() {
@@ -305,7 +316,7 @@ public final class OpenFile extends Numerous {
 
     private void saveBody(StateWriter out) {
         out.number(serial);
-        out.origin(firstSeen);
+        out.origin(firstSeen());
         out.flag(born);
         out.target(target);
         out.number(segment);

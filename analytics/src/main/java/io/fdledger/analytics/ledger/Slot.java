@@ -4,11 +4,10 @@ import io.fdledger.analytics.state.Numerous;
 import io.fdledger.analytics.state.StateReader;
 import io.fdledger.analytics.state.StateWriter;
 import io.fdledger.schemas.event.CloseOnExec;
-import io.fdledger.schemas.event.FileKind;
 import io.fdledger.schemas.event.Operation;
 import io.fdledger.schemas.event.Origin;
 import io.fdledger.schemas.event.Target;
-import java.util.Set;
+import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
 /** An open descriptor, from its filling to its close. A copy of a table has slots of its own. */
@@ -43,25 +42,21 @@ public final class Slot extends Numerous {
         }
     }
 
-    /** Errors after which a connection is of no more use, whichever call reports them. */
-    private static final Set<String> CONNECTION_ERRORS =
-            Set.of("ECONNREFUSED", "ECONNRESET", "ETIMEDOUT", "EHOSTUNREACH", "ENETUNREACH", "EPIPE");
+    /** By when they were filled and, within one tick of a coarse clock, by line. */
+    public static final Comparator<Slot> OLDEST_FIRST = (one, other) -> one.filledTime != other.filledTime
+            ? Long.compare(one.filledTime, other.filledTime)
+            : Long.compare(one.filledLine, other.filledLine);
 
     /** Version 1 had no disconnection, random access, written flag, traced target or earlier use. */
     private static final int STATE_VERSION = 2;
 
-    /** The last use of a slot, as it stood before a later one. */
-    private record Use(
-            @Nullable Origin at,
-            @Nullable String call,
-            @Nullable String error,
-            Operation operation,
-            int result,
-            int uses,
-            long touchedAt) {}
-
     private final int fd;
-    private final Origin filled;
+
+    /** Where it was filled; see {@link Origins}. */
+    private Origin opener;
+
+    private final long filledLine;
+    private final long filledTime;
     private final @Nullable String filledBy;
     private final Arrival arrival;
 
@@ -78,41 +73,11 @@ public final class Slot extends Numerous {
     @Internal
     public int activeCalls;
 
-    int uses;
-
-    @Internal
-    public @Nullable Origin lastUsed;
-
-    @Nullable
-    String lastCall;
-
-    @Nullable
-    String lastError;
-
-    Operation lastOperation = Operation.OTHER;
-    int lastResult;
-    boolean connected;
-    boolean shutDown;
-
-    @Internal
-    public boolean watched;
-
-    @Internal
-    public boolean flagCleared;
-
     /** The table's count of calls when the slot was filled or last used. */
     @Internal
     public long touchedAt;
 
-    /** What the trace said of its file, if a listing has said otherwise since. */
-    @Internal
-    public @Nullable Target targetBeforeListing;
-
-    private @Nullable String disconnection;
-    private boolean randomAccess;
-    private boolean written;
-    private long lastCallSerial;
-    private @Nullable Use beforeFlush;
+    private SlotUse use = SlotUse.NONE;
 
     @Internal
     public Slot(
@@ -123,10 +88,25 @@ public final class Slot extends Numerous {
             @Nullable String filledBy,
             Arrival arrival,
             int segment) {
+        this(fd, file, cloexec, filled, filled.line(), filled.time(), filledBy, arrival, segment);
+    }
+
+    private Slot(
+            int fd,
+            OpenFile file,
+            CloseOnExec cloexec,
+            Origin opener,
+            long filledLine,
+            long filledTime,
+            @Nullable String filledBy,
+            Arrival arrival,
+            int segment) {
         this.fd = fd;
         this.file = file;
         this.cloexec = cloexec;
-        this.filled = filled;
+        this.opener = opener;
+        this.filledLine = filledLine;
+        this.filledTime = filledTime;
         this.filledBy = filledBy;
         this.arrival = arrival;
         this.segment = segment;
@@ -146,7 +126,12 @@ public final class Slot extends Numerous {
 
     /** Where it was filled; for an inherited slot, where the parent's was. */
     public Origin filled() {
-        return filled;
+        return Origins.of(opener, filledLine, filledTime);
+    }
+
+    /** The time of {@link #filled}, which may have to make its origin anew. */
+    public long filledTime() {
+        return filledTime;
     }
 
     /** The name of the system call that filled it. */
@@ -165,70 +150,71 @@ public final class Slot extends Numerous {
 
     /** How many calls have used it, other than to close it or to ask for its flag. */
     public int uses() {
-        return uses;
+        return use.uses;
     }
 
     /** The end of the last of those calls. */
     public @Nullable Origin lastUsed() {
-        return lastUsed;
+        return use.lastUsed();
     }
 
     public @Nullable String lastCall() {
-        return lastCall;
+        return use.lastCall;
     }
 
     /** The error of that call, if it failed. */
     public @Nullable String lastError() {
-        return lastError;
+        return use.lastError;
     }
 
     public Operation lastOperation() {
-        return lastOperation;
+        return use.lastOperation;
     }
 
     /** What that call returned, as far as an {@code int} holds it. */
     public int lastResult() {
-        return lastResult;
+        return use.lastResult;
     }
 
     /** Whether that call was a read that found the end of the input. */
     public boolean isDrained() {
-        return lastResult == 0 && (lastOperation == Operation.READ || lastOperation == Operation.RECEIVE);
+        return use.isDrained();
     }
 
     /** Whether it is a socket with which this process began a connection, rather than one that it accepted. */
     public boolean isOutgoing() {
-        return connected;
+        return use.connected;
     }
 
     /** Whether {@code shutdown} has been called on it, which wakes whoever is blocked on it. */
     public boolean wasShutDown() {
-        return shutDown;
+        return use.shutDown;
     }
 
     /** Whether a write to it has succeeded. */
     public boolean wasWritten() {
-        return written;
+        return use.written;
     }
 
     /** Where it was last used or, if never, filled. */
     public Origin lastTouched() {
-        return lastUsed != null ? lastUsed : filled;
+        Origin lastUsed = use.lastUsed();
+        return lastUsed != null ? lastUsed : filled();
     }
 
     /** Whether an epoll instance was told to watch this descriptor, and not told to stop. */
     public boolean isWatched() {
-        return watched;
+        return use.watched;
     }
 
     /** Whether this process has itself cleared the close-on-exec flag that it had. */
     public boolean wasFlagCleared() {
-        return flagCleared;
+        return use.flagCleared;
     }
 
     /** What the trace showed of its file. Unlike the file's target, a later listing does not change it. */
     public Target tracedTarget() {
-        return targetBeforeListing != null ? targetBeforeListing : file.target();
+        return use.targetBeforeListing != null ? use.targetBeforeListing : file.target();
     }
 
     /**
@@ -236,96 +222,86 @@ public final class Slot extends Numerous {
      * since. An event loop makes more calls on the descriptor after that one.
      */
     public @Nullable String disconnection() {
-        return disconnection;
+        return use.disconnection;
     }
 
     /** Whether it was mapped, began with a seek or was read after one, as with an archive or a table. */
     public boolean hadRandomAccess() {
-        return randomAccess;
+        return use.randomAccess;
     }
 
     /** A copy as it was before its latest run of consecutive calls, if those could be a flush: writes and seeks. */
     public Slot withoutLastFlush() {
-        Use earlier = beforeFlush;
+        SlotUse.Earlier earlier = use.beforeFlush;
         if (earlier == null) {
             return this;
         }
         Slot copy = copyWithHistory();
-        copy.lastUsed = earlier.at();
-        copy.lastCall = earlier.call();
-        copy.lastError = earlier.error();
-        copy.lastOperation = earlier.operation();
-        copy.lastResult = earlier.result();
-        copy.uses = earlier.uses();
+        copy.ownUse().goBackTo(earlier, opener);
         copy.touchedAt = earlier.touchedAt();
         return copy;
     }
 
     @Internal
     public void usedBy(Call call, Origin at) {
-        Operation operation = call.operation();
-        if (operation != Operation.WRITE && operation != Operation.OTHER) {
-            beforeFlush = null;
-        } else if (beforeFlush == null || call.serial() > lastCallSerial + 1) {
-            beforeFlush = new Use(lastUsed, lastCall, lastError, lastOperation, lastResult, uses, touchedAt);
-        }
-        lastCallSerial = call.serial();
-        // A seek returns its offset; the other calls of its kind return zero.
-        boolean afterSeek = lastOperation == Operation.OTHER && lastResult > 0;
-        randomAccess |= operation == Operation.MAP
-                || (operation == Operation.READ && afterSeek)
-                || (operation == Operation.OTHER && call.result > 0 && uses == 0);
-        if (uses < Integer.MAX_VALUE) {
-            uses++;
-        }
-        lastUsed = at;
-        lastCall = call.name();
-        lastError = call.error;
-        lastOperation = operation;
-        connected |= lastOperation == Operation.CONNECT;
-        shutDown |= lastOperation == Operation.SHUTDOWN;
-        written |= lastOperation == Operation.WRITE && lastError == null;
-        lastResult = (int) Math.max(-1, Math.min(call.result, Integer.MAX_VALUE));
-        updateDisconnection();
+        ownUse().add(call, file, touchedAt);
+        inUseUntil(at);
     }
 
-    private void updateDisconnection() {
-        FileKind kind = file.target().kind();
-        if (lastError != null) {
-            disconnection = CONNECTION_ERRORS.contains(lastError) ? lastCall + " = " + lastError : disconnection;
-        } else if (isDrained() && (kind == FileKind.SOCKET || kind == FileKind.PIPE)) {
-            disconnection = lastCall + " = 0";
-        } else if (disconnection != null) {
-            disconnection = switch (lastOperation) {
-                case READ, WRITE, SEND, RECEIVE, CONNECT -> null;
-                default -> disconnection;
-            };
+    @Internal
+    public void inUseUntil(Origin at) {
+        ownUse().setLastUsed(at, opener);
+    }
+
+    @Internal
+    public void setWatched(boolean watched) {
+        ownUse().watched = watched;
+    }
+
+    @Internal
+    public void setCloexec(CloseOnExec flag) {
+        if (cloexec == CloseOnExec.SET && flag == CloseOnExec.CLEAR) {
+            ownUse().flagCleared = true;
         }
+        cloexec = flag;
+    }
+
+    /** A listing is about to describe its file. */
+    @Internal
+    public void keepTracedTarget() {
+        ownUse().targetBeforeListing = tracedTarget();
     }
 
     @Internal
     public Slot inherit() {
-        return new Slot(fd, file, cloexec, filled, filledBy, Arrival.INHERITED, segment);
+        return copy(Arrival.INHERITED);
     }
 
     /** A copy for the same process, which keeps its history. */
     Slot copyWithHistory() {
-        Slot copy = new Slot(fd, file, cloexec, filled, filledBy, arrival, segment);
-        copy.uses = uses;
-        copy.lastUsed = lastUsed;
-        copy.lastCall = lastCall;
-        copy.lastError = lastError;
-        copy.lastOperation = lastOperation;
-        copy.lastResult = lastResult;
-        copy.connected = connected;
-        copy.shutDown = shutDown;
-        copy.watched = watched;
-        copy.flagCleared = flagCleared;
-        copy.targetBeforeListing = targetBeforeListing;
-        copy.disconnection = disconnection;
-        copy.randomAccess = randomAccess;
-        copy.written = written;
+        Slot copy = copy(arrival);
+        copy.use = use == SlotUse.NONE ? use : use.copy();
         return copy;
+    }
+
+    /** Saves memory if the two were opened at one place. Nothing that can be read of either changes. */
+    void shareActorsWith(Slot neighbour) {
+        opener = Origins.shared(opener, neighbour.opener);
+        if (use != SlotUse.NONE) {
+            use.shareActor(opener);
+        }
+        file.shareActorWith(neighbour.file);
+    }
+
+    private Slot copy(Arrival how) {
+        return new Slot(fd, file, cloexec, opener, filledLine, filledTime, filledBy, how, segment);
+    }
+
+    private SlotUse ownUse() {
+        if (use == SlotUse.NONE) {
+            use = new SlotUse();
+        }
+        return use;
     }
 
     public static void save(@Nullable Slot slot, StateWriter out) {
@@ -344,36 +320,12 @@ public final class Slot extends Numerous {
         out.number(fd);
         OpenFile.save(file, out);
         out.constant(cloexec);
-        out.origin(filled);
+        out.origin(filled());
         out.text(filledBy);
         out.constant(arrival);
         out.number(segment);
         out.number(activeCalls);
-        out.number(uses);
-        out.origin(lastUsed);
-        out.text(lastCall);
-        out.text(lastError);
-        out.constant(lastOperation);
-        out.number(lastResult);
-        out.flag(connected);
-        out.flag(shutDown);
-        out.flag(watched);
-        out.flag(flagCleared);
-        out.number(touchedAt);
-        out.optional(targetBeforeListing, out::target);
-        out.text(disconnection);
-        out.flag(randomAccess);
-        out.flag(written);
-        out.number(lastCallSerial);
-        out.optional(beforeFlush, use -> {
-            out.origin(use.at());
-            out.text(use.call());
-            out.text(use.error());
-            out.constant(use.operation());
-            out.number(use.result());
-            out.number(use.uses());
-            out.number(use.touchedAt());
-        });
+        use.save(touchedAt, out);
     }
 
     private static Slot restoreBody(StateReader in) {
@@ -386,35 +338,9 @@ public final class Slot extends Numerous {
                 in.constant(Arrival.class),
                 in.integer());
         slot.activeCalls = in.integer();
-        slot.uses = in.integer();
-        slot.lastUsed = in.originOrNull();
-        slot.lastCall = in.textOrNull();
-        slot.lastError = in.textOrNull();
-        slot.lastOperation = in.constant(Operation.class);
-        slot.lastResult = in.integer();
-        slot.connected = in.flag();
-        slot.shutDown = in.flag();
-        slot.watched = in.flag();
-        slot.flagCleared = in.flag();
-        slot.touchedAt = in.number();
-        if (in.version() < 2) {
-            slot.written = slot.lastOperation == Operation.WRITE;
-            slot.updateDisconnection();
-            return slot;
-        }
-        slot.targetBeforeListing = in.optional(in::target);
-        slot.disconnection = in.textOrNull();
-        slot.randomAccess = in.flag();
-        slot.written = in.flag();
-        slot.lastCallSerial = in.number();
-        slot.beforeFlush = in.optional(() -> new Use(
-                in.originOrNull(),
-                in.textOrNull(),
-                in.textOrNull(),
-                in.constant(Operation.class),
-                in.integer(),
-                in.integer(),
-                in.number()));
+        SlotUse use = new SlotUse();
+        slot.touchedAt = use.restore(in, slot.file, slot.opener);
+        slot.use = use.isEmpty() ? SlotUse.NONE : use;
         return slot;
     }
 }

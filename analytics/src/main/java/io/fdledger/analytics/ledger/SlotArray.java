@@ -55,7 +55,7 @@ public final class SlotArray {
             System.arraycopy(pages, index, pages, index + 1, pageCount++ - index);
             pages[index] = new SlotPage(slot.fd() >> SlotPage.BITS);
         }
-        writablePage(index).add(slot);
+        writablePage(index).addNew(slot);
         size++;
     }
 

@@ -80,6 +80,17 @@ public final class SlotPage {
         filled |= 1L << slot.fd();
     }
 
+    /**
+     * As {@link #add}, for a slot that is no copy. The first page's slots come and go too fast for sharing to be worth
+     * it.
+     */
+    void addNew(Slot slot) {
+        if (number > 0 && filled != 0) {
+            slot.shareActorsWith(lowestOf(filled));
+        }
+        add(slot);
+    }
+
     void remove(int fd) {
         slots[fd % Long.SIZE] = null;
         filled &= ~(1L << fd);
@@ -156,7 +167,7 @@ public final class SlotPage {
 
     private static SlotPage restoreSlots(StateReader in) {
         SlotPage page = new SlotPage(in.integer());
-        in.repeat(() -> page.add(Slot.restore(in)));
+        in.repeat(() -> page.addNew(Slot.restore(in)));
         return page;
     }
 }

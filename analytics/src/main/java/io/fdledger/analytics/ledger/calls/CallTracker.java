@@ -105,7 +105,7 @@ public record CallTracker(
         } else if (fact instanceof CallFact.Watched watch) {
             Slot slot = discovery.usedBy(call, task.table, watch.fd());
             if (slot != null) {
-                slot.watched = watch.watching();
+                slot.setWatched(watch.watching());
             }
         } else if (fact instanceof CallFact.Described described) {
             describe(task, call, described);
@@ -201,7 +201,7 @@ public record CallTracker(
         }
         if (!endSeen && call.slot != null && call.operation() != Operation.CLOSE) {
             // It was in use for as long as the thread lived.
-            call.slot.lastUsed = at;
+            call.slot.inUseUntil(at);
             call.slot.touchedAt = task.table.calls;
         }
         boolean intact = endSeen && !call.missedProbe && call.segment == timeline.segment;

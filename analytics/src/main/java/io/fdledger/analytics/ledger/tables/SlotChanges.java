@@ -155,8 +155,7 @@ public record SlotChanges(
         }
         CloseOnExec flag = CloseOnExec.of(range.cloexec());
         for (Slot slot : table.slots.range(range.first(), range.last())) {
-            slot.flagCleared |= slot.cloexec == CloseOnExec.SET && flag == CloseOnExec.CLEAR;
-            slot.cloexec = flag;
+            slot.setCloexec(flag);
         }
         if (range.first() != range.last()) {
             for (Reservation reservation : table.reservations()) {

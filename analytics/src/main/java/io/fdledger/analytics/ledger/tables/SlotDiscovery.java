@@ -96,7 +96,7 @@ public final class SlotDiscovery implements Stateful {
             return;
         }
         if (slot.arrival() != Slot.Arrival.DISCOVERED && slot.file.target.kind() != FileKind.UNKNOWN) {
-            slot.targetBeforeListing = slot.tracedTarget();
+            slot.keepTracedTarget();
         }
         // A listing knows only the inode of a socket whose connection is over.
         if (row.target().peer() != null || slot.file.target.peer() == null) {

@@ -8,7 +8,6 @@ import io.fdledger.schemas.event.Operation;
 import io.fdledger.schemas.event.Origin;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
@@ -49,7 +48,7 @@ record BenignPatterns(
         long inUse = active.stream()
                 .filter(slot -> TraceTimes.isBefore(newest, slot.lastTouched()) && slot.uses() > 0)
                 .filter(slot -> TraceTimes.isBefore(slot.filled(), newest)
-                        || slot.lastTouched().time() - slot.filled().time() >= idleness.idleNanos())
+                        || slot.lastTouched().time() - slot.filledTime() >= idleness.idleNanos())
                 .count();
         return history.closed() == 0 && inUse >= 2 && inUse * LeakClassifier.MIN_LEAKED_DISSIMILAR >= idle.size();
     }
@@ -68,7 +67,7 @@ record BenignPatterns(
     /** The site has closed at least as many others that had been open for a comparable time. */
     boolean closesOthersAsLate() {
         long meanAge = (long) idle.slots().stream()
-                .mapToLong(slot -> idleness.now().time() - slot.filled().time())
+                .mapToLong(slot -> idleness.now().time() - slot.filledTime())
                 .average()
                 .orElse(0);
         return history.lifetimes().countFrom(Math.max(idleness.idleNanos(), meanAge / 4)) >= creations;
@@ -82,7 +81,7 @@ record BenignPatterns(
             return false;
         }
         List<Slot> byAge = new ArrayList<>(ofSite);
-        byAge.sort(Comparator.comparing(Slot::filled, TraceTimes.ORDER));
+        byAge.sort(Slot.OLDEST_FIRST);
         long revisited = IntStream.range(REVISIT_AFTER, byAge.size())
                 .filter(later -> TraceTimes.isBefore(
                         byAge.get(later).filled(),

@@ -208,7 +208,7 @@ public final class DeletedFileHeld extends Rule implements Deadlines {
                 && newest.file() == file
                 && newest.uses() <= 1
                 && newest.lastOperation() != Operation.WRITE
-                && at.time() - newest.filled().time() <= TraceTimes.SECOND;
+                && at.time() - newest.filledTime() <= TraceTimes.SECOND;
     }
 
     private void judge(long now, boolean ended) {

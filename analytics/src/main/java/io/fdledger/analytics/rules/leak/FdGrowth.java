@@ -297,10 +297,10 @@ public final class FdGrowth extends Rule {
         Set<String> growing = new HashSet<>();
         SlotGroup.by(SlotGroup.madeIn(table), new SiteKeys(context)::of).forEach((key, slots) -> {
             List<Slot> gained = slots.stream()
-                    .filter(slot -> slot.filled().time() >= rise.since())
+                    .filter(slot -> slot.filledTime() >= rise.since())
                     .toList();
             long quarters = gained.stream()
-                    .mapToLong(slot -> (slot.filled().time() - rise.since()) * 4 / (span + 1))
+                    .mapToLong(slot -> (slot.filledTime() - rise.since()) * 4 / (span + 1))
                     .distinct()
                     .count();
             if (gained.size() < context.setting(GAIN) || quarters < 4) {
@@ -348,8 +348,8 @@ public final class FdGrowth extends Rule {
 
     /** Whether they are few enough live connections for a pool, or came with as many clients that are still connected. */
     private static boolean mayServeLoad(SlotGroup gained, DescriptorTable table) {
-        long since = gained.oldest().filled().time();
-        int clients = table.uninheritedSlots(slot -> slot.filled().time() >= since
+        long since = gained.oldest().filledTime();
+        int clients = table.uninheritedSlots(slot -> slot.filledTime() >= since
                         && isClient(slot)
                         && slot.file().target().peer() != null)
                 .size();
@@ -362,9 +362,10 @@ public final class FdGrowth extends Rule {
     }
 
     private Occurrence describe(SlotGroup site, HostProcess process, Severity severity, String message) {
+        Slot oldest = site.oldestMade();
         Occurrence occurrence = site.occurrence(context, process, severity, message)
-                .cite(Step.filled(site.oldestMade()), "the oldest that is still open")
-                .cite(Step.lastUse(site.oldestMade()), "its last use")
+                .cite(Step.filled(oldest), "the oldest that is still open")
+                .cite(Step.lastUse(oldest), "its last use")
                 .cite(Step.filled(site.newest()), "the newest");
         ReleasedCauses.sites(context, site.slots()).forEach(occurrence::formerCause);
         return occurrence;

@@ -88,7 +88,7 @@ public final class FdLeak extends Rule implements Deadlines {
         if (SlotGroup.isMade(slot)) {
             TableHistory history = historyOf(table);
             history.recordClosesUntil(Long.MAX_VALUE, keys);
-            if (history.hasLateClosesBefore(slot.filled().time() - idleNanos)) {
+            if (history.hasLateClosesBefore(slot.filledTime() - idleNanos)) {
                 HostProcess process = context.ledger().process(slot.filled().pid());
                 if (process != null && process.table() == table) {
                     new TableJudge(context, slot.filled(), process, history).judgeLateCloses();

@@ -34,8 +34,7 @@ record Idleness(RuleContext context, DescriptorTable table, Origin now, long idl
         long idle = now.time() - Math.max(touched.time(), slot.file().stateChanged());
         if (TraceTimes.areExact(context.clock(), touched, now)) {
             // One that was in use for longer than it has been idle may be used again, unless it is dead.
-            return idle >= idleNanos
-                    && (isDead(slot) || idle >= touched.time() - slot.filled().time());
+            return idle >= idleNanos && (isDead(slot) || idle >= touched.time() - slot.filledTime());
         }
         boolean manyCalls = table.callsSinceUse(slot) >= IDLE_CALLS;
         return context.clock() == Clock.CALLS ? manyCalls : idle > idleNanos || (idle > 0 && manyCalls);

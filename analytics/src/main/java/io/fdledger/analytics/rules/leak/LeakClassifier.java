@@ -74,7 +74,7 @@ final class LeakClassifier {
         this.history = history;
         List<Slot> byAge = group.slots().stream()
                 .filter(SlotGroup::isMade)
-                .sorted(Comparator.comparing(Slot::filled, TraceTimes.ORDER))
+                .sorted(Slot.OLDEST_FIRST)
                 .toList();
         boolean sequential = context.shows(Capability.USES) && areSequentialConnections(byAge);
         replaced = sequential && servedUntilTheNext(byAge);
@@ -240,7 +240,7 @@ final class LeakClassifier {
         Lifetimes closed = history.lifetimes();
         long overdueNanos = overdueNanos(history);
         List<Slot> overdue = abandoned.stream()
-                .filter(slot -> idleness.now().time() - slot.filled().time() > overdueNanos)
+                .filter(slot -> idleness.now().time() - slot.filledTime() > overdueNanos)
                 .toList();
         if (closed.count() < MIN_LEAKED || overdue.size() <= 2 * closed.countFrom(overdueNanos)) {
             return false;
@@ -264,7 +264,7 @@ final class LeakClassifier {
         int occasions = 0;
         long next = Long.MIN_VALUE;
         for (long time :
-                slots.stream().mapToLong(slot -> slot.filled().time()).sorted().toArray()) {
+                slots.stream().mapToLong(slot -> slot.filledTime()).sorted().toArray()) {
             if (time >= next) {
                 occasions++;
                 next = time + Math.max(1, apartNanos);
@@ -322,11 +322,10 @@ final class LeakClassifier {
     private boolean servedUntilTheNext(List<Slot> byAge) {
         return IntStream.range(1, byAge.size()).allMatch(i -> {
             Slot earlier = byAge.get(i - 1);
-            long served = earlier.lastTouched().time() - earlier.filled().time();
+            long served = earlier.lastTouched().time() - earlier.filledTime();
             return served >= idleness.idleNanos()
                     && served
-                            > byAge.get(i).filled().time()
-                                    - earlier.lastTouched().time();
+                            > byAge.get(i).filledTime() - earlier.lastTouched().time();
         });
     }
 

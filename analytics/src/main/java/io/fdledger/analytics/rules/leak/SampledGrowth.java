@@ -101,7 +101,7 @@ final class SampledGrowth {
                     if (rise != null && stayOpen(slots, rise.since(), now)) {
                         // The floors lag behind the count, which would understate the rate.
                         long opened = slots.stream()
-                                .filter(slot -> slot.filled().time() > rise.since())
+                                .filter(slot -> slot.filledTime() > rise.since())
                                 .count();
                         long gain = Math.max(
                                 rise.gain(), Math.min(opened, site.trend().net()));
@@ -115,7 +115,7 @@ final class SampledGrowth {
     /** Whether some from every quarter of the window are still open. Under load, the old ones are replaced. */
     private static boolean stayOpen(List<Slot> slots, long since, long now) {
         return slots.stream()
-                        .mapToLong(slot -> slot.filled().time() - since)
+                        .mapToLong(slot -> slot.filledTime() - since)
                         .filter(offset -> offset > 0)
                         .map(offset -> offset * QUARTERS / (now - since + 1))
                         .distinct()

@@ -3,7 +3,6 @@ package io.fdledger.analytics.rules.leak;
 import io.fdledger.analytics.ledger.Slot;
 import io.fdledger.analytics.rules.RuleContext;
 import io.fdledger.analytics.rules.StreamTraits;
-import io.fdledger.analytics.rules.TraceTimes;
 import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +18,7 @@ final class SampledStacks {
         }
         List<Slot> sampled = slots.stream()
                 .filter(SampledStacks::hasStack)
-                .sorted(Comparator.comparing(Slot::filled, TraceTimes.ORDER))
+                .sorted(Slot.OLDEST_FIRST)
                 .toList();
         return SlotGroup.by(sampled, slot -> String.valueOf(slot.filled().stack())).values().stream()
                 .max(Comparator.comparingInt(List::size))

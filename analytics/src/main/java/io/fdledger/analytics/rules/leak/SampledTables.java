@@ -95,7 +95,7 @@ final class SampledTables {
         List<Slot> longDead = new ArrayList<>();
         for (Slot slot : table.slots(SampledTables::isDead)) {
             // The number may have gone to another socket between the samples.
-            long since = Math.max(slot.filled().time(), former == null ? now : former.getOrDefault(slot.fd(), now));
+            long since = Math.max(slot.filledTime(), former == null ? now : former.getOrDefault(slot.fd(), now));
             current.put(slot.fd(), since);
             if (now - since >= MIN_DEAD_NANOS) {
                 longDead.add(slot);

@@ -27,7 +27,7 @@ final class SiteHistory {
     private int fewestUses = Integer.MAX_VALUE;
 
     void add(Slot slot, long closedAt, long callsSinceUse) {
-        lifetimes.add(closedAt - slot.filled().time());
+        lifetimes.add(closedAt - slot.filledTime());
         closed++;
         closedAfterUse += Idleness.isUnusedExceptToWait(slot) ? 0 : 1;
         idleCalls += callsSinceUse;

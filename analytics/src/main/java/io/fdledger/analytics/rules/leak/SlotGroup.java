@@ -9,7 +9,6 @@ import io.fdledger.analytics.rules.DescriptorNames;
 import io.fdledger.analytics.rules.GeneratedNames;
 import io.fdledger.analytics.rules.Phrases;
 import io.fdledger.analytics.rules.RuleContext;
-import io.fdledger.analytics.rules.TraceTimes;
 import io.fdledger.schemas.event.FileKind;
 import io.fdledger.schemas.event.Operation;
 import io.fdledger.schemas.event.Origin;
@@ -110,19 +109,16 @@ record SlotGroup(String siteKey, String cause, boolean alike, List<Slot> slots) 
     }
 
     Slot oldest() {
-        return Collections.min(slots, Comparator.comparing(Slot::filled, TraceTimes.ORDER));
+        return Collections.min(slots, Slot.OLDEST_FIRST);
     }
 
     /** The oldest whose opening the trace shows, or else the oldest. */
     Slot oldestMade() {
-        return slots.stream()
-                .filter(SlotGroup::isMade)
-                .min(Comparator.comparing(Slot::filled, TraceTimes.ORDER))
-                .orElseGet(this::oldest);
+        return slots.stream().filter(SlotGroup::isMade).min(Slot.OLDEST_FIRST).orElseGet(this::oldest);
     }
 
     Slot newest() {
-        return Collections.max(slots, Comparator.comparing(Slot::filled, TraceTimes.ORDER));
+        return Collections.max(slots, Slot.OLDEST_FIRST);
     }
 
     /** Whether most are different files, rather than a few that are opened again and again. */
@@ -278,7 +274,8 @@ record SlotGroup(String siteKey, String cause, boolean alike, List<Slot> slots) 
 
     /** One occurrence that covers the whole group. */
     Occurrence occurrence(RuleContext context, HostProcess process, Severity severity, String message) {
-        Origin first = oldestMade().filled();
+        Slot oldest = oldestMade();
+        Origin first = oldest.filled();
         // The ledger may have had the process under another id, or none, when the slot was filled.
         Origin culprit =
                 first.pid() == process.pid() && first.comm() != null ? first : TableContents.ofProcess(first, process);
@@ -286,7 +283,7 @@ record SlotGroup(String siteKey, String cause, boolean alike, List<Slot> slots) 
                 .site(site(context, process))
                 .cause(cause)
                 .lastingCause(lastingCause(context))
-                .target(oldestMade().file().target())
+                .target(oldest.file().target())
                 .total(size());
         Slot typical = SampledStacks.typical(context, slots);
         occurrence.cite(typical == null ? null : Step.filled(typical), "this one's stack was taken");

@@ -223,10 +223,7 @@ final class TableJudge {
                 + LastCalls.compare(leaked, history.site(leaked.siteKey()), context)
                 + (ending == Ending.STILL_OPEN
                         ? Forecast.of(
-                                context,
-                                process,
-                                made - 1,
-                                leaked.newest().filled().time() - first.filled().time())
+                                context, process, made - 1, leaked.newest().filledTime() - first.filledTime())
                         : "")
                 + (mayBeInUnlistedUse(leaked) ? "; a call whose descriptors the trace does not list may use them" : "");
         boolean copy = first.arrival() == Slot.Arrival.DUPLICATED;

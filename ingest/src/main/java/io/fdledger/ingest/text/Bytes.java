@@ -93,10 +93,19 @@ public final class Bytes {
         return PackedBytes.first(word, PackedBytes.before(word, ' '));
     }
 
+    /** The first byte that comes before the digits in ASCII, such as a space or a bracket, or {@code end}. */
+    public static int nextPunctuation(byte[] bytes, int start, int end) {
+        return nextBelow(bytes, start, end, '0');
+    }
+
     /** The first control character, or {@code end}. */
     static int nextControl(byte[] bytes, int start, int end) {
+        return nextBelow(bytes, start, end, ' ');
+    }
+
+    private static int nextBelow(byte[] bytes, int start, int end, char bound) {
         for (int at = start; at < end; at += Long.BYTES) {
-            int passed = PackedBytes.beforeAnyBelow(PackedBytes.at(bytes, at), ' ');
+            int passed = PackedBytes.beforeAnyBelow(PackedBytes.at(bytes, at), bound);
             if (passed < Long.BYTES) {
                 return Math.min(at + passed, end);
             }

@@ -4,7 +4,9 @@ import io.fdledger.ingest.syscall.Errno;
 import io.fdledger.ingest.text.ByteCache;
 import io.fdledger.ingest.text.Bytes;
 import io.fdledger.ingest.text.Digits;
+import io.fdledger.ingest.text.Literal;
 import io.fdledger.ingest.text.StringCache;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads what follows a line's prefix.
@@ -25,8 +27,10 @@ final class LineBody {
         FOREIGN
     }
 
-    private static final byte[] RESUMING = Bytes.of("<... ");
-    private static final byte[] RESUMED = Bytes.of(" resumed>");
+    private static final Literal RESUMING = Literal.of("<... ");
+    private static final Literal RESUMED = Literal.of(" resumed>");
+    private static final Literal UNFINISHED = Literal.of("<unfinished ...>");
+    private static final Literal EQUALS = Literal.of(" = ");
     private static final byte[] SUSPENDED = Bytes.of(" ...>");
     private static final byte[] SIGNAL = Bytes.of("--- ");
     private static final byte[] ENDING = Bytes.of("+++ ");
@@ -55,20 +59,35 @@ final class LineBody {
         entry.site = null;
         entry.stack = null;
         entry.injected = false;
-        boolean resumed = Bytes.startsWith(bytes, start, end, RESUMING);
-        int name = resumed ? start + RESUMING.length : start;
-        int at = name;
-        while (at < end && Syntax.isNamePart(bytes[at])) {
-            at++;
-        }
-        if (at == name || (resumed ? !Bytes.startsWith(bytes, at, end, RESUMED) : at == end || bytes[at] != '(')) {
+        boolean resumed = RESUMING.begins(bytes, start, end);
+        int from = resumed ? start + RESUMING.length() : start;
+        int at = Bytes.nextPunctuation(bytes, from, end);
+        CallName name = (resumed ? RESUMED.begins(bytes, at, end) : at < end && bytes[at] == '(')
+                ? nameIn(bytes, from, at)
+                : null;
+        if (name == null) {
             return readOther(bytes, start, end, entry);
         }
-        entry.name = names.get(bytes, name, at, CallName::of);
+        entry.name = name;
         entry.kind = resumed ? StraceEntry.Kind.RESUMED : StraceEntry.Kind.WHOLE;
-        return readEnding(bytes, at + (resumed ? RESUMED.length : 1), end, entry)
+        return readEnding(bytes, at + (resumed ? RESUMED.length() : 1), end, entry)
                 ? Outcome.COMPLETE
                 : Outcome.OPEN_ENDED;
+    }
+
+    /** Null if the range is no name. */
+    private @Nullable CallName nameIn(byte[] bytes, int start, int end) {
+        CallName known = names.get(bytes, start, end);
+        return known != null ? known : newName(bytes, start, end);
+    }
+
+    private @Nullable CallName newName(byte[] bytes, int start, int end) {
+        for (int at = start; at < end; at++) {
+            if (!Syntax.isNamePart(bytes[at])) {
+                return null;
+            }
+        }
+        return start == end ? null : names.get(bytes, start, end, CallName::of);
     }
 
     /** Reads the rest of a call, from within its arguments. Returns whether the line ends as a call does. */
@@ -81,9 +100,12 @@ final class LineBody {
         entry.start = start;
         entry.end = entry.tailStart = entry.tailEnd = end;
         entry.durationNanos = -1;
+        if (readSmallResult(bytes, start, end, entry)) {
+            return true;
+        }
         if (Bytes.endsWith(bytes, start, end, SUSPENDED)) {
             // "<unfinished ...>", "<detached ...>" and "<pid changed to N ...>" are no part of the arguments.
-            int open = end - SUSPENDED.length;
+            int open = end - (UNFINISHED.ends(bytes, start, end) ? UNFINISHED.length() : SUSPENDED.length);
             while (open > start && bytes[open] != '<') {
                 open--;
             }
@@ -100,6 +122,26 @@ final class LineBody {
         }
         entry.end = close;
         readResult(bytes, Bytes.skipSpaces(bytes, close + 1, end) + "= ".length(), end, entry);
+        return true;
+    }
+
+    /** Reads an ending such as {@code ) = 3}, which most results have, with none of the tests that others need. */
+    private static boolean readSmallResult(byte[] bytes, int start, int end, StraceEntry entry) {
+        int close = end - ") = 3".length();
+        if (close < start || !Bytes.isDigit(bytes[end - 1]) || !EQUALS.begins(bytes, close + 1, end)) {
+            return false;
+        }
+        while (close > start && bytes[close] == ' ') {
+            close--;
+        }
+        if (bytes[close] != ')') {
+            return false;
+        }
+        entry.end = close;
+        entry.result = Bytes.decimal(bytes, end - 1, end);
+        entry.error = null;
+        entry.injected = false;
+        entry.returned = true;
         return true;
     }
 
@@ -206,7 +248,7 @@ final class LineBody {
             readSignal(bytes, start, end, entry);
         } else if (!(Bytes.startsWith(bytes, start, end, ENDING) && Bytes.endsWith(bytes, start, end, Bytes.of(" +++")))
                 && !Bytes.startsWith(bytes, start, end, PERSONALITY)
-                && Bytes.indexOf(bytes, start, Math.min(end, start + RESUMING.length + 3), UNKNOWN_CALL) < 0) {
+                && Bytes.indexOf(bytes, start, Math.min(end, start + RESUMING.length() + 3), UNKNOWN_CALL) < 0) {
             return Outcome.FOREIGN;
         }
         return Outcome.COMPLETE;

@@ -1,8 +1,10 @@
 package io.fdledger.ingest.format.strace;
 
+import io.fdledger.ingest.text.ByteCache;
 import io.fdledger.ingest.text.Bytes;
 import io.fdledger.ingest.text.Digits;
 import io.fdledger.ingest.text.StringCache;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads what comes before a line's body. Every part is optional.
@@ -20,6 +22,14 @@ final class LinePrefix {
     private final Digits digits = new Digits();
     private boolean tidColumn;
 
+    /** By the text up to the seconds' point, which a thread's lines share for a second. */
+    private final ByteCache<Head> heads = new ByteCache<>();
+
+    /** How long that text was in the last line that had it. */
+    private int headLength;
+
+    private record Head(int tid, @Nullable String comm, boolean tidColumn, StraceEntry.TimeFormat format, long time) {}
+
     LinePrefix(StringCache strings) {
         this.strings = strings;
     }
@@ -31,13 +41,32 @@ final class LinePrefix {
 
     /** Fills in the entry's thread and time, and returns where the body begins. */
     int read(byte[] bytes, int start, int end, StraceEntry entry) {
+        Head head = headLength > 0 && headLength < end - start ? heads.get(bytes, start, start + headLength) : null;
+        int after = head == null ? end : digits.readFraction(bytes, start + headLength, end);
+        if (head == null || after + 1 >= end || bytes[after] != ' ' || !beginsBody(bytes[after + 1])) {
+            return readEachPart(bytes, start, end, entry);
+        }
+        tidColumn = head.tidColumn();
+        entry.tid = head.tid();
+        entry.comm = head.comm();
+        entry.timeFormat = head.format();
+        entry.subsecond = true;
+        entry.time = head.time() + digits.value();
+        return after + 1;
+    }
+
+    private static boolean beginsBody(byte first) {
+        return first >= 'a' || first == '<';
+    }
+
+    private int readEachPart(byte[] bytes, int start, int end, StraceEntry entry) {
         entry.tid = StraceEntry.NO_TID;
         entry.comm = null;
         entry.timeFormat = StraceEntry.TimeFormat.NONE;
         int at = readThread(bytes, Bytes.skipSpaces(bytes, start, end), end, entry);
         at = Bytes.skipSpaces(bytes, Math.max(at, Syntax.afterContext(bytes, at, end)), end);
         if (at < end && Bytes.isDigit(bytes[at])) {
-            at = readTime(bytes, at, end, entry);
+            at = readTime(bytes, start, at, end, entry);
         }
         if (Bytes.startsWith(bytes, at, end, RELATIVE)) {
             at = Bytes.skipSpaces(bytes, Math.max(at, Bytes.indexOf(bytes, at, end, ')') + 1), end);
@@ -67,7 +96,7 @@ final class LinePrefix {
         return Bytes.skipSpaces(bytes, after + 1, end);
     }
 
-    private int readTime(byte[] bytes, int start, int end, StraceEntry entry) {
+    private int readTime(byte[] bytes, int lineStart, int start, int end, StraceEntry entry) {
         int at = digits.read(bytes, start, end);
         long seconds = digits.value();
         boolean ofDay = at - start == 2 && at + 6 < end && bytes[at] == ':' && bytes[at + 3] == ':';
@@ -86,6 +115,14 @@ final class LinePrefix {
         entry.timeFormat = ofDay ? StraceEntry.TimeFormat.TIME_OF_DAY : StraceEntry.TimeFormat.SECONDS;
         entry.subsecond = subsecond;
         entry.time = seconds * NANOS_PER_SECOND + (subsecond ? digits.value() : 0);
+        if (subsecond) {
+            headLength = at + 1 - lineStart;
+            heads.put(
+                    bytes,
+                    lineStart,
+                    at + 1,
+                    new Head(entry.tid, entry.comm, tidColumn, entry.timeFormat, seconds * NANOS_PER_SECOND));
+        }
         return Bytes.skipSpaces(bytes, after, end);
     }
 

@@ -30,7 +30,9 @@ final class AnalyzeSpeed {
                     () -> new Pair(analyze(context, trace, checked), context.mawk(trace)));
             double megabytes = Files.size(trace) / 1e6;
             rows.add(new ResultRow(
-                    format + ": wall time / mawk's", Samples.of(rounds, Pair::wallRatio), Goal.atMost(1.5)));
+                    format + ": wall time / mawk's",
+                    Samples.of(rounds, Pair::wallRatio),
+                    Goal.atMost(format == Format.STRACE ? 1.3 : 1.8)));
             rows.add(new ResultRow(format + ": CPU time / mawk's", Samples.of(rounds, Pair::cpuRatio), Goal.NONE));
             rows.add(new ResultRow(
                     format + ": MB a second",

@@ -47,6 +47,7 @@ public final class Bench implements Callable<Integer> {
 
     enum Name {
         ANALYZE,
+        AGENT,
         START,
         STREAM,
         PIPELINE,
@@ -64,6 +65,7 @@ public final class Bench implements Callable<Integer> {
         Benchmark benchmark() {
             return switch (this) {
                 case ANALYZE -> AnalyzeSpeed::ofLargeTraces;
+                case AGENT -> new AgentRecordingSpeed();
                 case START -> AnalyzeSpeed::ofStartUp;
                 case STREAM -> new StreamSpeed();
                 case PIPELINE -> new PipelineCost();

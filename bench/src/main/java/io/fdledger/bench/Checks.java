@@ -37,6 +37,14 @@ final class Checks {
                 totals.find() ? Long.valueOf(totals.group(1).replace(",", "")) : totalsOf(run));
     }
 
+    /** For the agent's recordings, which have no lines to count, and in which the kernel may have missed a few probes. */
+    static void allUnderstood(TimedRun run) {
+        same(
+                "whether all of " + totalsOf(run) + " was understood",
+                true,
+                totalsOf(run).contains("; 0 lines not understood"));
+    }
+
     /** The last line of a report, which counts its findings and lines. */
     static String totalsOf(TimedRun run) {
         return (run.out() + run.err()).lines().reduce((earlier, later) -> later).orElse("");

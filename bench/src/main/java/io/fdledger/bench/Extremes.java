@@ -8,6 +8,7 @@ import io.fdledger.bench.measure.ResultRow.Goal;
 import io.fdledger.bench.measure.Samples;
 import io.fdledger.bench.measure.TimedRun;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -26,7 +27,17 @@ final class Extremes {
     private Extremes() {}
 
     static List<ResultRow> descriptors(BenchContext context) throws Exception {
-        return tenfold(context, Extreme.DESCRIPTORS, context.scaled(MILLION));
+        int count = context.scaled(MILLION);
+        List<ResultRow> rows = new ArrayList<>(tenfold(context, Extreme.DESCRIPTORS, count));
+        Path trace = context.inputs().extreme(Extreme.DESCRIPTORS, count);
+        List<Pair> rounds = context.repeat(
+                "descriptors and mawk",
+                () -> new Pair(analyze(context, Extreme.DESCRIPTORS, count), context.mawk(trace)));
+        rows.add(new ResultRow(
+                String.format(Locale.ROOT, "%,d descriptors: wall time / mawk's", count),
+                Samples.of(rounds, Pair::wallRatio),
+                Goal.atMost(5)));
+        return rows;
     }
 
     static List<ResultRow> threads(BenchContext context) throws Exception {

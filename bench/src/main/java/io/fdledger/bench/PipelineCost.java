@@ -59,7 +59,7 @@ final class PipelineCost implements Benchmark {
                 List<Round> rounds = context.repeat("CPU seconds, " + format, round);
                 double bytes = rounds.get(0).large().bytes();
                 rows.add(new ResultRow(
-                        format + ": CPU time / mawk's", Samples.of(rounds, Round::ratio), Goal.atMost(5)));
+                        format + ": CPU time / mawk's", Samples.of(rounds, Round::ratio), Goal.atMost(3)));
                 rows.add(new ResultRow(
                         "%s: bytes in Kafka (%s an event) / the text's"
                                 .formatted(format, Samples.rounded(bytes / expected.events())),

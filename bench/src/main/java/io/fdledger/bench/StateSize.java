@@ -20,7 +20,7 @@ final class StateSize implements Benchmark {
         // The empty heap is taken afterwards, since what an earlier benchmark left behind takes a while to go.
         double heap = sizes.liveBytes() - HeapWatch.liveBytes();
         return List.of(
-                new ResultRow("bytes a live descriptor, on the heap", Samples.once(heap / files), Goal.NONE),
+                new ResultRow("bytes a live descriptor, on the heap", Samples.once(heap / files), Goal.atMost(250)),
                 new ResultRow(
                         "bytes a live descriptor, in a checkpoint",
                         Samples.once((double) sizes.savedBytes() / files),

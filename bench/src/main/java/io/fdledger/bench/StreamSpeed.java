@@ -90,7 +90,7 @@ final class StreamSpeed implements Benchmark {
                 new ResultRow(
                         format + ": events a second / those of decoding alone",
                         Samples.of(rounds, round -> 1 / round.wallRatio()),
-                        Goal.atLeast(1.0 / 3)),
+                        Goal.atLeast(0.4)),
                 new ResultRow(
                         format + ": million events a second a core",
                         Samples.of(

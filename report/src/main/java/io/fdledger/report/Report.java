@@ -4,6 +4,7 @@ import io.fdledger.analytics.Analyzer;
 import io.fdledger.analytics.rules.RuleSettings;
 import io.fdledger.ingest.ReadAhead;
 import io.fdledger.ingest.Trace;
+import io.fdledger.ingest.source.Progress;
 import io.fdledger.report.gate.Gate;
 import io.fdledger.report.ktap.KtapReport;
 import io.fdledger.report.page.HtmlPage;
@@ -67,13 +68,23 @@ public final class Report implements ResultSink {
         stream(stream).comesFrom(copy, stream);
     }
 
-    /** Analyses a trace in this process. */
-    public void analyze(Trace trace) {
-        expect(trace.name(), trace);
-        Analyzer analyzer = new Analyzer(trace.name(), settings);
-        try (ProgressBar progress = new ProgressBar(err, trace.name())) {
-            ReadAhead.read(trace, event -> analyzer.accept(event, this), progress);
+    /** Analyses traces in this process. */
+    public void analyze(List<Trace> traces) {
+        traces.forEach(trace -> expect(trace.name(), trace));
+        if (traces.size() == 1) {
+            try (ProgressBar progress = new ProgressBar(err, traces.get(0).name())) {
+                analyze(traces.get(0), progress);
+            }
+        } else {
+            try (ProgressBar progress = new ProgressBar(err, traces.size() + " traces")) {
+                SideBySide.read(traces, this::analyze, progress);
+            }
         }
+    }
+
+    private void analyze(Trace trace, Progress progress) {
+        Analyzer analyzer = new Analyzer(trace.name(), settings);
+        ReadAhead.read(trace, event -> analyzer.accept(event, this), progress);
     }
 
     @Override

@@ -114,7 +114,8 @@ public final class Casebook implements Stateful {
                     former.cause(),
                     Objects.requireNonNullElse(former.program(), Objects.requireNonNullElse(program, ""))));
         }
-        found.lastFormerKeys = keys;
+        // Most findings occur once, and would keep these for nothing.
+        found.lastFormerKeys = found.count == 0 ? List.of() : List.copyOf(keys);
         found.lastProgram = program;
     }
 
@@ -277,7 +278,7 @@ public final class Casebook implements Stateful {
     private void makeCurrent(FindingState added) {
         Map<FindingState.Key, FindingState> ofProcess = current.get(added.key.pid());
         if (ofProcess == null) {
-            ofProcess = new HashMap<>();
+            ofProcess = new HashMap<>(2);
             current.put(added.key.pid(), ofProcess);
         }
         ofProcess.put(added.key, added);

@@ -9,6 +9,7 @@ import io.fdledger.schemas.event.StreamFact;
 import io.fdledger.schemas.result.Evidence;
 import io.fdledger.schemas.result.Finding;
 import io.fdledger.schemas.result.Severity;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
@@ -30,8 +31,8 @@ final class FindingState {
 
     final String id;
     private final String fingerprint;
-    private final Set<Integer> fds = new LinkedHashSet<>();
-    private final Set<String> formerFingerprints = new LinkedHashSet<>();
+    private final Set<Integer> fds = new LinkedHashSet<>(2);
+    private final List<String> formerFingerprints = new ArrayList<>(0);
 
     /** The former keys of the last occurrence, whose fingerprints need not be computed again. It is not saved. */
     List<Occurrence.FormerKey> lastFormerKeys = List.of();
@@ -63,7 +64,7 @@ final class FindingState {
         this.ticket = ticket;
         this.key = key;
         this.id = id;
-        this.fingerprint = fingerprint;
+        this.fingerprint = fingerprint.intern();
         this.shown = first;
     }
 
@@ -77,7 +78,7 @@ final class FindingState {
                 || (whole ? occurrence.severity != severity() : !severity().isAtLeast(occurrence.severity));
         if (whole || severityChanged) {
             Set<Integer> earlier = whole || count == 0 ? Set.of() : new LinkedHashSet<>(fds);
-            shown = occurrence.completed();
+            shown = occurrence.toShow();
             nearGap = false;
             fds.clear();
             addFds(occurrence.fds);
@@ -126,7 +127,7 @@ final class FindingState {
                 shown.target,
                 shown.site,
                 count,
-                nearGap ? shown.message + " (events were lost here, which may explain it)" : shown.message,
+                nearGap ? shown.message() + " (events were lost here, which may explain it)" : shown.message(),
                 evidence,
                 test,
                 List.copyOf(formerFingerprints),
@@ -134,8 +135,10 @@ final class FindingState {
     }
 
     void addFormerFingerprint(String former) {
-        if (!former.equals(fingerprint) && formerFingerprints.size() < MAX_FORMER_FINGERPRINTS) {
-            formerFingerprints.add(former);
+        if (!former.equals(fingerprint)
+                && formerFingerprints.size() < MAX_FORMER_FINGERPRINTS
+                && !formerFingerprints.contains(former)) {
+            formerFingerprints.add(former.intern());
         }
     }
 
@@ -158,7 +161,9 @@ final class FindingState {
                 timed ? at.time() : null,
                 idOrNull(at.tid()),
                 citation.note(),
-                at.stack() == null ? List.of() : at.stack().lines().toList(),
+                at.stack() == null
+                        ? List.of()
+                        : at.stack().lines().map(String::intern).toList(),
                 List.of(),
                 citation.event());
     }

@@ -21,9 +21,9 @@ public final class Occurrence {
 
     final Severity severity;
     final Origin culprit;
-    String message;
+    private final Supplier<String> message;
     final List<Integer> fds = new ArrayList<>(1);
-    final List<Citation> citations = new ArrayList<>();
+    final List<Citation> citations = new ArrayList<>(4);
 
     @Nullable
     String site;
@@ -46,9 +46,6 @@ public final class Occurrence {
     /** How often the fault has occurred in all, where the rule keeps that count itself. */
     long total = Fact.UNKNOWN;
 
-    /** Each is dropped once it has run, since it reads a ledger that will change. */
-    private @Nullable Supplier<String> deferredMessage;
-
     private @Nullable Consumer<Occurrence> deferredCitations;
 
     /** What earlier releases would have hashed for this occurrence. */
@@ -65,6 +62,10 @@ public final class Occurrence {
      * @param message what is wrong, as a sentence with no capital or full stop
      */
     public Occurrence(Severity severity, Origin culprit, String message) {
+        this(severity, culprit, () -> message);
+    }
+
+    private Occurrence(Severity severity, Origin culprit, Supplier<String> message) {
         this.severity = severity;
         this.culprit = culprit;
         this.message = message;
@@ -73,9 +74,7 @@ public final class Occurrence {
 
     /** For a fault that may recur often. The message is made only if a finding comes to show this occurrence. */
     public static Occurrence withDeferredMessage(Severity severity, Origin culprit, Supplier<String> message) {
-        Occurrence occurrence = new Occurrence(severity, culprit, "");
-        occurrence.deferredMessage = message;
-        return occurrence;
+        return new Occurrence(severity, culprit, message);
     }
 
     public Origin culprit() {
@@ -164,14 +163,28 @@ public final class Occurrence {
         return this;
     }
 
-    /** Makes what was deferred. It must be called while the ledger is as it was when the rule reported. */
-    Occurrence completed() {
-        if (deferredMessage != null) {
-            message = deferredMessage.get();
-            deferredMessage = null;
-        }
+    /**
+     * What a finding keeps to show this occurrence. It must be made while the ledger is as it was when the rule reported.
+     * A fault in many processes or on many hosts is mostly described in the same words, so they are interned.
+     */
+    Occurrence toShow() {
         addDeferredCitations();
-        return this;
+        Occurrence shown = new Occurrence(severity, culprit, message.get().intern());
+        shown.site = interned(site);
+        shown.target = interned(target);
+        shown.workload = workload;
+        for (Citation citation : citations) {
+            shown.citations.add(new Citation(citation.at(), citation.note().intern(), interned(citation.event())));
+        }
+        return shown;
+    }
+
+    String message() {
+        return message.get();
+    }
+
+    private static @Nullable String interned(@Nullable String text) {
+        return text == null ? null : text.intern();
     }
 
     private void addDeferredCitations() {
@@ -201,7 +214,7 @@ public final class Occurrence {
     void save(StateWriter out) {
         out.constant(severity);
         out.origin(culprit);
-        out.text(message);
+        out.text(message());
         out.text(site);
         out.text(target);
         out.all(citations, citation -> {
@@ -219,6 +232,6 @@ public final class Occurrence {
         occurrence.target = in.textOrNull();
         in.repeat(() -> occurrence.cite(in.origin(), in.text(), in.version() >= 3 ? in.textOrNull() : null));
         occurrence.workload = in.version() >= 3 ? in.optional(() -> SavedWorkload.restore(in)) : null;
-        return occurrence;
+        return occurrence.toShow();
     }
 }

@@ -7,11 +7,15 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 
 /** Makes each input when it is first asked for. A file's name holds its size, so sizes can share a folder. */
 public final class Inputs {
     private static final long MEGABYTE = 1_000_000;
+
+    /** Of the lab's busy program, as ftrace text. */
+    private static final int BUSY_ROUNDS_PER_100_MEGABYTES = 660;
 
     private final Path sources;
     private final Path folder;
@@ -24,7 +28,7 @@ public final class Inputs {
         void writeTo(OutputStream out) throws IOException;
     }
 
-    /** @param sources the folder with the kernel recording and the script that runs strace */
+    /** @param sources the folder with the kernel recording and the scripts that make others */
     public Inputs(Path sources, Path folder) {
         this.sources = sources;
         this.folder = folder;
@@ -34,9 +38,22 @@ public final class Inputs {
     public Path recording(Format format, int megabytes) throws IOException {
         String name = "whole-" + megabytes + "." + format;
         return switch (format) {
-            case STRACE -> made(name, file -> recordStrace(file, megabytes));
+            case STRACE ->
+                made(name, file -> run("record-strace.sh", "strace, dash and /usr/bin/python3", file, megabytes));
             case FTRACE -> written(name, out -> kernelRecording().write(megabytes * MEGABYTE, out));
         };
+    }
+
+    /**
+     * A recording made in the lab's guest, of as much work as makes about this many megabytes of ftrace text.
+     *
+     * @param recorder {@code ftrace}, or a level of the agent
+     */
+    public Path guestRecording(String recorder, int megabytes) throws IOException {
+        int rounds = megabytes * BUSY_ROUNDS_PER_100_MEGABYTES / 100;
+        return made(
+                "busy-" + rounds + "." + recorder,
+                file -> run("record-guest.sh", "QEMU and clang", file, recorder, rounds));
     }
 
     /** The first lines of a trace, which make up one in so many of its bytes. */
@@ -62,13 +79,11 @@ public final class Inputs {
         }
     }
 
-    private void recordStrace(Path file, int megabytes) throws IOException {
-        String script = sources.resolve("record-strace.sh").toString();
-        Process recorder = new ProcessBuilder(script, file.toString(), String.valueOf(megabytes))
-                .inheritIO()
-                .start();
-        if (recorder.onExit().join().exitValue() != 0) {
-            throw new IOException(script + " failed; it needs strace, dash and /usr/bin/python3.");
+    private void run(String script, String needs, Object... arguments) throws IOException {
+        ProcessBuilder recorder = new ProcessBuilder(sources.resolve(script).toString()).inheritIO();
+        Stream.of(arguments).map(String::valueOf).forEach(recorder.command()::add);
+        if (recorder.start().onExit().join().exitValue() != 0) {
+            throw new IOException(script + " failed; it needs " + needs + ".");
         }
     }
 

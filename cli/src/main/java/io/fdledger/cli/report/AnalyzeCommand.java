@@ -44,7 +44,7 @@ public final class AnalyzeCommand implements Callable<Integer> {
     public Integer call() {
         Report report = reporting.start();
         try (Traces traces = Traces.open(arguments, reading.readOptions())) {
-            traces.all().forEach(report::analyze);
+            report.analyze(traces.all());
             return ExitCode.of(report.finish());
         }
     }

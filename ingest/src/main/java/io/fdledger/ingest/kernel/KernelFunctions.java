@@ -92,6 +92,11 @@ public final class KernelFunctions {
     }
 
     private static boolean startsWithAny(String function, List<String> prefixes) {
-        return prefixes.stream().anyMatch(function::startsWith);
+        for (String prefix : prefixes) {
+            if (function.startsWith(prefix)) {
+                return true;
+            }
+        }
+        return false;
     }
 }

@@ -151,13 +151,16 @@ public final class StackJoiner implements EventSink {
 
     /** The innermost frame that is no helper's. A module's comes before the core's, which then only acted for it. */
     private static @Nullable KernelFrame siteAmong(List<KernelFrame> frames) {
-        List<KernelFrame> callers = frames.stream()
-                .filter(frame -> !KernelFunctions.isHelper(frame.function()))
-                .toList();
-        return callers.stream()
-                .filter(KernelFrame::inModule)
-                .findFirst()
-                .orElse(callers.isEmpty() ? null : callers.get(0));
+        KernelFrame inCore = null;
+        for (KernelFrame frame : frames) {
+            if ((frame.inModule() || inCore == null) && !KernelFunctions.isHelper(frame.function())) {
+                if (frame.inModule()) {
+                    return frame;
+                }
+                inCore = frame;
+            }
+        }
+        return inCore;
     }
 
     private Event withStackOfReservation(Event event) {

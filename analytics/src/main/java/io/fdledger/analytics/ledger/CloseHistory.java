@@ -51,7 +51,7 @@ final class CloseHistory {
         for (int older = closes.size() - 1; older >= 2; older--) {
             ClosedSlot close = closes.get(older);
             for (int newer = 0;
-                    newer < older && close.slot().filled().tid() == close.at().tid();
+                    newer < older && close.slot().filledTid() == close.at().tid();
                     newer++) {
                 Slot repeat = closes.get(newer).slot();
                 if (repeat.lastOperation() == close.slot().lastOperation()

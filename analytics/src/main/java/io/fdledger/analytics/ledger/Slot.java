@@ -134,6 +134,11 @@ public final class Slot extends Numerous {
         return filledTime;
     }
 
+    /** The thread of {@link #filled}. */
+    public int filledTid() {
+        return opener.tid();
+    }
+
     /** The name of the system call that filled it. */
     public @Nullable String filledBy() {
         return filledBy;

@@ -105,7 +105,7 @@ public final class DeletedFileHeld extends Rule implements Deadlines {
     public void onFilled(DescriptorTable table, Slot slot) {
         track(slot.filled(), slot.file());
         if (slot.arrival() == Slot.Arrival.INSTALLED && slot.file().target().kind() == FileKind.FILE) {
-            newestByThread.put(slot.filled().tid(), slot);
+            newestByThread.put(slot.filledTid(), slot);
         }
     }
 

@@ -91,7 +91,7 @@ public final class FdLeak extends Rule implements Deadlines {
             if (history.hasLateClosesBefore(slot.filledTime() - idleNanos)) {
                 HostProcess process = context.ledger().process(slot.filled().pid());
                 if (process != null && process.table() == table) {
-                    new TableJudge(context, slot.filled(), process, history).judgeLateCloses();
+                    new TableJudge(context, slot.filled(), process, history, keys).judgeLateCloses();
                 }
             }
             history.lastMade = slot.filled();
@@ -182,7 +182,7 @@ public final class FdLeak extends Rule implements Deadlines {
             return;
         }
         TableHistory history = historyOf(process.table());
-        TableJudge judge = new TableJudge(context, at, process, history);
+        TableJudge judge = new TableJudge(context, at, process, history, keys);
         if (context.setting(STRICT) != 0) {
             judge.judgeExitStrictly();
         } else {
@@ -233,7 +233,7 @@ public final class FdLeak extends Rule implements Deadlines {
         history.judgedTime = context.ledger().now();
         history.judgedEvents = context.ledger().events();
         if (context.shows(Capability.CLOSES)) {
-            new TableJudge(context, at, process, history).judgeRunning();
+            new TableJudge(context, at, process, history, keys).judgeRunning();
             reportUnseen(process, history);
         }
     }

@@ -53,12 +53,12 @@ final class TableJudge {
     private final SiteKeys keys;
     private final Set<String> reported = new HashSet<>();
 
-    TableJudge(RuleContext context, Origin now, HostProcess process, TableHistory history) {
+    TableJudge(RuleContext context, Origin now, HostProcess process, TableHistory history, SiteKeys keys) {
         this.context = context;
         this.process = process;
         this.history = history;
         idleness = new Idleness(context, process.table(), now, FdLeak.idleNanos(context));
-        keys = new SiteKeys(context);
+        this.keys = keys;
     }
 
     /** A garbage collector closes the files that the program has forgotten, which hides the leak and does not mend it. */

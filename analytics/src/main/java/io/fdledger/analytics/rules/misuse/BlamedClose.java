@@ -57,7 +57,8 @@ record BlamedClose(List<ClosedSlot> history, int index) {
         for (int i = 0; i < history.size(); i++) {
             if (couldBeMeant(history.get(i), task, call, i == 0)) {
                 return new BlamedClose(
-                        history, areAlike(history.get(i).slot(), history.get(0).slot()) ? 0 : i);
+                        history,
+                        i == 0 || areAlike(history.get(i).slot(), history.get(0).slot()) ? 0 : i);
             }
         }
         return history.isEmpty() || wasLoaders(history.get(0).slot()) ? null : new BlamedClose(history, 0);
@@ -84,11 +85,11 @@ record BlamedClose(List<ClosedSlot> history, int index) {
     }
 
     private static boolean wasClosedByOpener(ClosedSlot close) {
-        return close.slot().filled().tid() == close.at().tid();
+        return close.slot().filledTid() == close.at().tid();
     }
 
     static boolean wasHeldBy(Slot slot, int tid) {
-        return slot.filled().tid() == tid || slot.lastTouched().tid() == tid;
+        return slot.filledTid() == tid || slot.lastTouched().tid() == tid;
     }
 
     /** Whether it was the dynamic loader's. A program that names such a number is guessing, since it never had it. */

@@ -69,7 +69,7 @@ final class NumberClaims {
         if (slot != null
                 && (claim == null
                         || claim.closed() != null
-                        || (claim.slot() != slot && claim.slot().filled().tid() != task.tid()))) {
+                        || (claim.slot() != slot && claim.slot().filledTid() != task.tid()))) {
             claim(task, call, slot);
         }
     }

@@ -24,8 +24,8 @@ final class HeapEstimate {
     private static final long TASK_BYTES = 400;
     private static final long TABLE_BYTES = 1200;
     private static final long PAGE_BYTES = 330;
-    private static final long SLOT_BYTES = 96;
-    private static final long FILE_BYTES = 420;
+    private static final long SLOT_BYTES = 80;
+    private static final long FILE_BYTES = 360;
     private static final long CLOSE_BYTES = 700;
     private static final long FINDING_BYTES = 1200;
     private static final long STEP_BYTES = 250;

@@ -20,6 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The distribution archive, unpacked read-only under a name with spaces, and run through a link by an ordinary user. */
 class ArchiveSystemIT {
@@ -85,6 +86,18 @@ class ArchiveSystemIT {
         Invocation analyze = shell.succeeds(AS_USER + """
                 JAVA_HOME='%s' FDLEDGER_CACHE= user fdledger analyze - < "$installed/examples/driver-bugs.ftrace"
                 """.formatted(jdk));
+
+        assertThat(analyze.out()).contains("reservation-leak");
+        assertThat(analyze.err()).isEmpty();
+    }
+
+    /** The launcher's own options for the heap are shares, so that they fit whatever size or collector is asked for. */
+    @ParameterizedTest
+    @ValueSource(strings = {"-Xmx32m", "-XX:MaxRAM=200m", "-XX:+UseParallelGC", "-XX:+UseG1GC -Xmn16m"})
+    void theUsersOwnHeapOptionsAreTaken(String options) throws Exception {
+        Invocation analyze = shell.succeeds(AS_USER + """
+                FDLEDGER_JAVA_OPTS='%s' user fdledger analyze "$installed/examples/driver-bugs.ftrace"
+                """.formatted(options));
 
         assertThat(analyze.out()).contains("reservation-leak");
         assertThat(analyze.err()).isEmpty();

@@ -20,6 +20,22 @@ class BytesTest {
     }
 
     @Test
+    void aLiteralMustBeWholeAndWithinTheRange() {
+        String text = "abcdefghijklmnopqr";
+        byte[] bytes = Bytes.of(text);
+        for (int length = 1; length <= 16; length++) {
+            Literal literal = Literal.of(text.substring(2, 2 + length));
+
+            assertThat(literal.begins(bytes, 2, 2 + length) && literal.ends(bytes, 0, 2 + length))
+                    .isTrue();
+            assertThat(literal.begins(bytes, 2, 1 + length) || literal.ends(bytes, 3, 2 + length))
+                    .isFalse();
+            assertThat(Literal.of(text.substring(2, 1 + length) + "!").begins(bytes, 2, bytes.length))
+                    .isFalse();
+        }
+    }
+
+    @Test
     void agreeWithTheJdk() {
         Random random = new Random(1);
         ByteCache<String> cache = new ByteCache<>();

@@ -1,8 +1,5 @@
 package io.fdledger.jobs.ledger;
 
-import io.fdledger.analytics.state.StateReader;
-import io.fdledger.analytics.state.StateWriter;
-import io.fdledger.analytics.state.Stateful;
 import io.fdledger.ingest.sequence.StreamCursor;
 import io.fdledger.schemas.event.StreamId;
 import io.fdledger.transport.StreamKeys;
@@ -18,14 +15,11 @@ import org.apache.flink.api.common.state.ValueStateDescriptor;
 import org.apache.flink.runtime.state.KeyedStateBackend;
 
 /** A stream's state as it was kept before {@link StreamStore}: one value, with the whole analyzer in it and no checksum. */
-final class ReleasedState implements Stateful {
+final class ReleasedState {
     private static final String STATE_NAME = "stream";
 
     /** The timers and the tables, with no versions or lengths of their own, and then the ledger. */
     private static final int FORMAT_1 = 1;
-
-    /** The ledger, whose cursor and analyzer each have a length and a version, and then named sections. */
-    private static final int FORMAT_2 = 2;
 
     final StreamId stream;
     StreamCursor cursor = StreamCursor.midLife();
@@ -63,34 +57,16 @@ final class ReleasedState implements Stateful {
         DataInputStream in = new DataInputStream(new SequenceInputStream(Collections.enumeration(
                 pieces.stream().map(ByteArrayInputStream::new).toList())));
         int format = in.readInt();
-        if (format == FORMAT_1) {
-            lastEventAt = in.readLong();
-            released = in.readBoolean();
-            in.skipNBytes(Long.BYTES); // The timer's time.
-            tables = PublishedTables.readFormat1(in);
-        } else if (format != FORMAT_2) {
+        if (format != FORMAT_1) {
             throw new IOException("no release wrote format " + format);
         }
+        lastEventAt = in.readLong();
+        released = in.readBoolean();
+        in.skipNBytes(Long.BYTES); // The timer's time.
+        tables = PublishedTables.readFormat1(in);
         in.skipNBytes(in.readInt()); // The stream's name and instance, which the key has too.
         in.skipNBytes(in.readInt());
         cursor = StreamCursor.restore(in.readNBytes(in.readInt()));
         analyzer = StateCellSerializer.readPieces(in);
-        if (format == FORMAT_2) {
-            StateReader sections = new StateReader(in.readAllBytes());
-            sections.section("timers", this);
-            sections.section("tables", tables);
-        }
-    }
-
-    @Override
-    public void save(StateWriter out) {
-        throw new UnsupportedOperationException("This form is only read.");
-    }
-
-    @Override
-    public void restore(StateReader in) {
-        lastEventAt = in.number();
-        released = in.flag();
-        in.number(); // The timer's time.
     }
 }

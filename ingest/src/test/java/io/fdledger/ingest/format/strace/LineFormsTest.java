@@ -33,6 +33,26 @@ class LineFormsTest {
         assertThat(events.origins(TableFact.Vacated.class).get(0).time()).isEqualTo(time);
     }
 
+    /** The text up to the seconds' point is looked up after its first line, and the rest is still read. */
+    @Test
+    void linesThatBeginAlikeKeepTheirOwnTimesAndResults() {
+        Events events = Events.of("""
+                7 1700000000.000001 read(0, "", 1)   = 0
+                7 1700000000.000002 read(0, "ab", 2) = 2
+                8 1700000000.000003 read(0, ") = 1", 50) = 41
+                7 1700000000.000004 [   0] read(0,  <unfinished ...>
+                7 1700000000.5 <... read resumed>"a", 1) = 1
+                7 1700000001.000005 read(9, 0x1, 1) = -1 EBADF (Bad file descriptor)
+                """);
+
+        assertThat(events.origins(CallFact.Returned.class))
+                .extracting(at -> at.tid() + " " + (at.time() - 1_700_000_000_000_000_000L) / 1000)
+                .containsExactly("7 1", "7 2", "8 3", "7 500000", "7 1000005");
+        assertThat(events.facts(CallFact.Returned.class))
+                .extracting(CallFact.Returned::result)
+                .containsExactly(0L, 2L, 41L, 1L, -1L);
+    }
+
     @Test
     void oneLineIsALog() {
         assertThat(Events.of("7 1700000000.000000 dup(0) = 3\n").changes()).containsExactly("7/7 +3 copy of 0");

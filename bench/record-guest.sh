@@ -1,5 +1,5 @@
 #!/bin/bash
-# Records the lab's busy program in a QEMU guest, for benchmarks. It needs what docs/drivers.md lists.
+# Records the lab's busy program in a QEMU guest, for benchmarks. It needs what docs/drivers.md and docs/agent.md list.
 # Usage: record-guest.sh OUTPUT ftrace|tables|deep ROUNDS      (the kprobe script, or a level of the agent)
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)

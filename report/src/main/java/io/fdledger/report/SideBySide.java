@@ -9,8 +9,11 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.BiConsumer;
 
-/** Reads several traces at once, one for each core, and adds up their progress. */
+/** Reads several traces at once, as many as the cores and the heap allow, and adds up their progress. */
 final class SideBySide {
+    /** So that a heap which is large enough for each trace is seldom too small for them together. */
+    private static final long HEAP_BYTES_PER_TRACE = 1 << 30;
+
     private final Progress overall;
     private final long totalBytes;
     private long readBytes;
@@ -26,12 +29,11 @@ final class SideBySide {
     /** Throws the failure of the first trace in the list that has one, as reading them in turn would. */
     static void read(List<Trace> traces, BiConsumer<Trace, Progress> reader, Progress overall) {
         SideBySide run = new SideBySide(traces, overall);
-        ExecutorService threads =
-                Executors.newFixedThreadPool(Runtime.getRuntime().availableProcessors(), work -> {
-                    Thread thread = new Thread(work, "trace analyzer");
-                    thread.setDaemon(true);
-                    return thread;
-                });
+        ExecutorService threads = Executors.newFixedThreadPool(tracesAtOnce(), work -> {
+            Thread thread = new Thread(work, "trace analyzer");
+            thread.setDaemon(true);
+            return thread;
+        });
         try {
             traces.stream()
                     .map(trace -> CompletableFuture.runAsync(() -> reader.accept(trace, run.progressOfOne()), threads))
@@ -45,6 +47,11 @@ final class SideBySide {
         } finally {
             threads.shutdownNow();
         }
+    }
+
+    private static int tracesAtOnce() {
+        Runtime runtime = Runtime.getRuntime();
+        return (int) Math.max(1, Math.min(runtime.availableProcessors(), runtime.maxMemory() / HEAP_BYTES_PER_TRACE));
     }
 
     private Progress progressOfOne() {

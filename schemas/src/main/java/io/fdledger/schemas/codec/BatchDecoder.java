@@ -63,7 +63,6 @@ final class BatchDecoder {
         Origin actor = in.actor();
         long line = (before == null ? 0 : before.line()) + in.number();
         long time = (before == null ? 0 : before.time()) + in.number() * (branch == 1 ? BatchCodec.NANOS_PER_MICRO : 1);
-        return new Origin(
-                actor.file(), line, time, actor.tid(), actor.pid(), actor.comm(), actor.site(), actor.stack());
+        return actor.movedTo(line, time);
     }
 }

@@ -59,7 +59,7 @@ public final class BatchEncoder {
         Origin before = previous;
         long lines = origin.line() - (before == null ? 0 : before.line());
         long nanos = origin.time() - (before == null ? 0 : before.time());
-        if (before != null && lines == 0 && nanos == 0 && FactWriter.isSameActor(before, origin)) {
+        if (before != null && lines == 0 && nanos == 0 && origin.hasSameActor(before)) {
             out.branch(0);
         } else if (nanos % BatchCodec.NANOS_PER_MICRO == 0) {
             out.branch(1).actor(origin).number(lines).number(nanos / BatchCodec.NANOS_PER_MICRO);

@@ -81,7 +81,7 @@ final class FactWriter {
     FactWriter actor(Origin origin) {
         int slot =
                 slotOf(origin.tid() + 31L * Objects.hashCode(origin.site()) + 961L * Objects.hashCode(origin.stack()));
-        if (actors.positions[slot] == 0 || !isSameActor(actorInSlot[slot], origin)) {
+        if (actors.positions[slot] == 0 || !origin.hasSameActor(actorInSlot[slot])) {
             actorInSlot[slot] = origin;
             actors.add(slot)
                     .integer(origin.file())
@@ -114,15 +114,6 @@ final class FactWriter {
         actors.clear();
         Arrays.fill(stringInSlot, null);
         Arrays.fill(actorInSlot, null);
-    }
-
-    static boolean isSameActor(Origin one, Origin other) {
-        return one.tid() == other.tid()
-                && one.pid() == other.pid()
-                && one.file() == other.file()
-                && Objects.equals(one.site(), other.site())
-                && Objects.equals(one.comm(), other.comm())
-                && Objects.equals(one.stack(), other.stack());
     }
 
     private int positionOf(@Nullable String value) {

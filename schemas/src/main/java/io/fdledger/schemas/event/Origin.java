@@ -1,5 +1,6 @@
 package io.fdledger.schemas.event;
 
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +34,21 @@ public record Origin(
     /** The origin of an event that no task caused. */
     public static Origin ofStream(long line, long time) {
         return new Origin(0, line, time, NO_TASK, NO_TASK, null, null, null);
+    }
+
+    /** The same thread and code, at another place in the trace. */
+    public Origin movedTo(long newLine, long newTime) {
+        return new Origin(file, newLine, newTime, tid, pid, comm, site, stack);
+    }
+
+    /** Whether the two agree in all but line and time. */
+    public boolean hasSameActor(Origin other) {
+        return tid == other.tid
+                && pid == other.pid
+                && file == other.file
+                && Objects.equals(site, other.site)
+                && Objects.equals(comm, other.comm)
+                && Objects.equals(stack, other.stack);
     }
 
     public Origin withSite(@Nullable String newSite) {

@@ -65,7 +65,10 @@ public record StreamStatus(
             @Nullable Workload workload,
             long open,
             @Nullable Long limit,
-            List<SiteCount> sites) {}
+            List<SiteCount> sites) {
+        /** The soft limit that most processes have, which stands in for one that the stream has not shown. */
+        public static final long USUAL_LIMIT = 1024;
+    }
 
     /** How many of a process's descriptors one site opened. */
     public record SiteCount(String site, long count) {}

@@ -94,7 +94,7 @@ public final class FdExhaustion extends Rule {
     /** Whether a number below the limit is known to be free. */
     private boolean hasRoom(Task task) {
         DescriptorTable table = task.table();
-        long limit = task.process().limit() > 0 ? task.process().limit() : Forecast.USUAL_LIMIT;
+        long limit = Forecast.limitOf(task.process());
         boolean allKnown = context.ledger().isComplete(table) || task.process().program() != null;
         return context.shows(Capability.CREATIONS)
                 && ((allKnown && table.size() < limit / 2)

@@ -6,11 +6,10 @@ import io.fdledger.analytics.rules.RuleContext;
 import io.fdledger.analytics.rules.TraceTimes;
 import io.fdledger.schemas.event.Clock;
 import io.fdledger.schemas.result.Severity;
+import io.fdledger.schemas.result.StreamStatus.ProcessLoad;
 
 /** Says how fast a count rises, and when the process will reach its limit. */
 public final class Forecast {
-    static final long USUAL_LIMIT = 1024;
-
     private static final long MINUTE = 60 * TraceTimes.SECOND;
     private static final long HOUR = 60 * MINUTE;
 
@@ -30,7 +29,7 @@ public final class Forecast {
 
     /** Its limit or, if the stream has not shown that, the usual one. */
     public static long limitOf(HostProcess process) {
-        return process.limit() > 0 ? process.limit() : USUAL_LIMIT;
+        return process.limit() > 0 ? process.limit() : ProcessLoad.USUAL_LIMIT;
     }
 
     /** Such as "; at 12 a minute, the process reaches its limit of 1024 in 75 min". */

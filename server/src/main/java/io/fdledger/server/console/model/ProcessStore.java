@@ -3,6 +3,7 @@ package io.fdledger.server.console.model;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.fdledger.schemas.result.StreamStatus.ProcessLoad;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -13,9 +14,6 @@ import org.jspecify.annotations.Nullable;
 /** The processes that statuses list, the nearest to its limit first, and their counts over time. */
 public final class ProcessStore {
     static final int MAX_SAMPLES = 400;
-
-    /** The soft limit that most processes have. One whose limit is unknown is ranked as if it had this. */
-    private static final long USUAL_LIMIT = 1024;
 
     private static final double MAX_PARTS_PER_BILLION = 9e15;
 
@@ -139,7 +137,7 @@ public final class ProcessStore {
     /** Text that sorts the fullest table first. */
     private static String position(JsonNode process) {
         double share = process.path("open").asDouble()
-                / Math.max(1, process.path("limit").asLong(USUAL_LIMIT));
+                / Math.max(1, process.path("limit").asLong(ProcessLoad.USUAL_LIMIT));
         long rank = (long) (MAX_PARTS_PER_BILLION - Math.min(share * 1e9, MAX_PARTS_PER_BILLION));
         return String.format(
                 Locale.ROOT,

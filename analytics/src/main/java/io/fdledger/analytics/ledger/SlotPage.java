@@ -70,6 +70,11 @@ public final class SlotPage {
         return slots[fd % Long.SIZE];
     }
 
+    /** The slot at this place in the page, if that is among these bits of {@link #filled}. */
+    public @Nullable Slot among(long bits, int place) {
+        return (bits >>> place & 1) == 0 ? null : slots[place];
+    }
+
     /** The slot at the lowest of these bits of {@link #filled}. */
     public Slot lowestOf(long bits) {
         return Objects.requireNonNull(slots[Long.numberOfTrailingZeros(bits)]);

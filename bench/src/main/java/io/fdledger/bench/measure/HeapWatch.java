@@ -8,9 +8,9 @@ import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** A Java agent that finds the most heap that is alive at once, by collecting all garbage a few times a second. */
+/** A Java agent that finds the most heap that is alive at once, by collecting all garbage many times a second. */
 public final class HeapWatch {
-    private static final long INTERVAL_MS = 200;
+    private static final long INTERVAL_MS = 50;
 
     private HeapWatch() {}
 

@@ -28,12 +28,12 @@ final class PackedBytes {
     }
 
     static int beforeAnyBelow(long word, int bound) {
-        return Long.numberOfTrailingZeros((word - ONES * bound) & ~word & HIGH_BITS) >>> 3;
+        return beforeFirstMark((word - ONES * bound) & ~word & HIGH_BITS);
     }
 
     static int leadingDigits(long word) {
         long values = word ^ (ONES * '0');
-        return Long.numberOfTrailingZeros(((values + ONES * (0x80 - 10)) | values) & HIGH_BITS) >>> 3;
+        return beforeFirstMark(((values + ONES * (0x80 - 10)) | values) & HIGH_BITS);
     }
 
     /** Makes one number of a word's first digits, a byte each: first in pairs, then in fours, then all eight. */
@@ -43,6 +43,12 @@ final class PackedBytes {
         value = (value * radix + (value >>> 8)) & 0x00FF00FF00FF00FFL;
         value = (value * (radix * radix) + (value >>> 16)) & 0x0000FFFF0000FFFFL;
         return (value * (radix * radix * radix * radix) + (value >>> 32)) & 0xFFFFFFFFL;
+    }
+
+    /** Counts the bytes before the first whose high bit is set. The quick compiler has no instruction to count zeros. */
+    private static int beforeFirstMark(long marks) {
+        long unmarked = ((marks - 1) & ~marks) >>> 7 & ONES;
+        return (int) ((unmarked * ONES) >>> 56);
     }
 
     private static long last(byte[] bytes, int start) {

@@ -77,10 +77,12 @@ public final class TableRegistry implements Stateful {
             DescriptorTable original, DescriptorTable copy, long firstPage, long limit, boolean forChild) {
         copy.slots.copyFrom(original.slots, firstPage, limit, forChild);
         copy.slots.forEach(null, (page, bits) -> {
-            for (long left = bits; left != 0; left &= left - 1) {
-                OpenFile file = page.lowestOf(left).file;
-                addSlotOf(file);
-                file.adjustCount(1);
+            for (int place = 0; place < Long.SIZE; place++) {
+                Slot slot = page.among(bits, place);
+                if (slot != null) {
+                    addSlotOf(slot.file);
+                    slot.file.adjustCount(1);
+                }
             }
         });
         index.slots += copy.size();
@@ -175,8 +177,11 @@ public final class TableRegistry implements Stateful {
         boolean exec = how == Slot.Departure.EXEC;
         boolean raced = exec && table.copiers > 0;
         table.slots.sweep(exec ? CloseOnExec.SET : null, (page, bits) -> {
-            for (long left = bits; left != 0; left &= left - 1) {
-                Slot slot = page.lowestOf(left);
+            for (int place = 0; place < Long.SIZE; place++) {
+                Slot slot = page.among(bits, place);
+                if (slot == null) {
+                    continue;
+                }
                 OpenFile file = slot.file;
                 if (raced) {
                     file.doubt(Doubt.COPY_RACE);

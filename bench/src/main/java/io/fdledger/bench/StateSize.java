@@ -1,12 +1,12 @@
 package io.fdledger.bench;
 
 import io.fdledger.analytics.Analyzer;
-import io.fdledger.analytics.Gauges;
 import io.fdledger.analytics.rules.RuleSettings;
 import io.fdledger.bench.measure.HeapWatch;
 import io.fdledger.bench.measure.ResultRow;
 import io.fdledger.bench.measure.ResultRow.Goal;
 import io.fdledger.bench.measure.Samples;
+import java.lang.ref.Reference;
 import java.util.List;
 
 /** Measures the heap and checkpoint bytes of a live descriptor that has a file and a path of its own. */
@@ -17,7 +17,7 @@ final class StateSize implements Benchmark {
     public List<ResultRow> run(BenchContext context) throws Exception {
         int files = context.scaled(Extremes.MILLION);
         Sizes sizes = measure(files);
-        // The empty heap is taken afterwards, since what an earlier benchmark left behind takes a while to go.
+        // The empty heap is taken right afterwards, since what an earlier benchmark left behind takes a while to go.
         double heap = sizes.liveBytes() - HeapWatch.liveBytes();
         return List.of(
                 new ResultRow("bytes a live descriptor, on the heap", Samples.once(heap / files), Goal.atMost(250)),
@@ -27,18 +27,25 @@ final class StateSize implements Benchmark {
                         Goal.NONE));
     }
 
+    private static int savedBytes(Analyzer analyzer) {
+        byte[] saved = analyzer.save();
+        Checks.same(
+                "what is restored",
+                analyzer.gauges(),
+                Analyzer.restore(saved, RuleSettings.DEFAULTS).gauges());
+        return saved.length;
+    }
+
     private static Sizes measure(int files) {
         CollectedResults results = new CollectedResults();
         Analyzer analyzer = new Analyzer("files", RuleSettings.DEFAULTS);
         new OpenFilesTrace(event -> analyzer.accept(event, results)).open(files);
-        long liveBytes = HeapWatch.liveBytes();
-        byte[] saved = analyzer.save();
-        Gauges alive = analyzer.gauges();
-        Checks.same("the live files", (long) files, alive.files());
-        Checks.same(
-                "what is restored",
-                alive,
-                Analyzer.restore(saved, RuleSettings.DEFAULTS).gauges());
-        return new Sizes(liveBytes, saved.length);
+        Checks.same("the live files", (long) files, analyzer.gauges().files());
+        int savedBytes = savedBytes(analyzer);
+        try {
+            return new Sizes(HeapWatch.liveBytes(), savedBytes);
+        } finally {
+            Reference.reachabilityFence(analyzer);
+        }
     }
 }

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A {@link StreamLedger} whose analyzer may be dropped from the heap, and rebuilt from its {@link LedgerJournal}. */
 final class CachedLedger implements Stateful {
-    /** Measured: an analyzer takes three to four times the bytes in which earlier releases saved it. */
+    /** Measured: an analyzer takes up to four times the bytes in which earlier releases saved it. */
     private static final int HEAP_PER_SAVED_BYTE = 4;
 
     private final StreamId stream;

@@ -37,7 +37,7 @@ final class Checks {
                 totals.find() ? Long.valueOf(totals.group(1).replace(",", "")) : totalsOf(run));
     }
 
-    /** For the agent's recordings, which have no lines to count, and in which the kernel may have missed a few probes. */
+    /** For the guest's recordings, in which the kernel may have missed a few probes. */
     static void allUnderstood(TimedRun run) {
         same(
                 "whether all of " + totalsOf(run) + " was understood",

@@ -20,8 +20,8 @@ public interface LedgerObserver {
     default void onCallReturned(Task task, Call call) {}
 
     /**
-     * Whether {@link #onCallReturned} is wanted for {@linkplain Call#isRoutine routine} calls too, which most are. It
-     * is asked once.
+     * Whether {@link #onCallReturned} is wanted for {@linkplain Call#isRoutine routine} calls too, which most are. The
+     * answer must not change.
      */
     default boolean observesRoutineCalls() {
         return true;

@@ -70,7 +70,10 @@ public final class SlotPage {
         return slots[fd % Long.SIZE];
     }
 
-    /** The slot at this place in the page, if that is among these bits of {@link #filled}. */
+    /**
+     * The slot at this place in the page, if that is among these bits of {@link #filled}. Under the quick compiler, a walk
+     * of a full page is faster by places than by {@link #lowestOf}.
+     */
     public @Nullable Slot among(long bits, int place) {
         return (bits >>> place & 1) == 0 ? null : slots[place];
     }

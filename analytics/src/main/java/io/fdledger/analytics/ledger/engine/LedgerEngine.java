@@ -177,6 +177,7 @@ public class LedgerEngine {
                 task.process().comm = comm;
             }
         } else if (task != null && comm != null && comm.equals(task.comm)) {
+            // The same name in a new string, as each batch has. Keeping that one lets the first test pass again.
             task.shownComm = comm;
             task.comm = comm;
         } else if (task != null) {

@@ -60,7 +60,7 @@ final class FilesByPath {
     void add(OpenFile file) {
         Target target = file.target();
         if (target.kind() == FileKind.FILE && target.name() != null && !hasName(file)) {
-            put(file, target.name());
+            append(file, target.name(), null);
         }
     }
 
@@ -110,6 +110,10 @@ final class FilesByPath {
                 return;
             }
         }
+        append(file, path, newest);
+    }
+
+    private void append(OpenFile file, String path, @Nullable Name newest) {
         Name name = new Name(path, newest);
         name.waiting = file;
         names.put(file.serial(), name);

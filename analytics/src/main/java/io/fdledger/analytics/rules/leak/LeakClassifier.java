@@ -263,8 +263,7 @@ final class LeakClassifier {
     private static int occasions(List<Slot> slots, long apartNanos) {
         int occasions = 0;
         long next = Long.MIN_VALUE;
-        for (long time :
-                slots.stream().mapToLong(slot -> slot.filledTime()).sorted().toArray()) {
+        for (long time : slots.stream().mapToLong(Slot::filledTime).sorted().toArray()) {
             if (time >= next) {
                 occasions++;
                 next = time + Math.max(1, apartNanos);

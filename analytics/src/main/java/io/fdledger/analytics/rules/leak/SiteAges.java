@@ -55,7 +55,7 @@ record SiteAges(Idleness idleness, SiteHistory history, List<Slot> old, List<Slo
     private LongSummaryStatistics openingTimes() {
         return old.stream()
                 .filter(SlotGroup::isMade)
-                .mapToLong(slot -> slot.filledTime())
+                .mapToLong(Slot::filledTime)
                 .summaryStatistics();
     }
 

@@ -115,7 +115,8 @@ final class LinePrefix {
         entry.timeFormat = ofDay ? StraceEntry.TimeFormat.TIME_OF_DAY : StraceEntry.TimeFormat.SECONDS;
         entry.subsecond = subsecond;
         entry.time = seconds * NANOS_PER_SECOND + (subsecond ? digits.value() : 0);
-        if (subsecond) {
+        // With -r, -n or -i more columns follow, so the head would be looked up in vain.
+        if (subsecond && after + 1 < end && beginsBody(bytes[after + 1])) {
             headLength = at + 1 - lineStart;
             heads.put(
                     bytes,
